@@ -1,0 +1,5 @@
+"""`python -m agogic`."""
+
+from agogic.cli.main import main
+
+main()

@@ -1,0 +1,51 @@
+"""The `agogic` command."""
+
+import sys
+from importlib import import_module
+
+import click
+
+from agogic import __version__
+from agogic.errors import AgogicError
+
+COMMANDS = ("run", "render", "demo", "check", "presets", "doctor", "train", "reshape", "extract", "analyse")
+
+
+class _LazyGroup(click.Group):
+    """Finds the command NAME as `command` in `agogic.cli.NAME`, so that each pays only for its own imports."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = import_module(f"agogic.cli.{cmd_name}").command
+        return command
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="agogic")
+def agogic() -> None:
+    """Play quantised MIDI as a musician would. Start with `agogic demo`."""
+
+
+def main() -> None:
+    """Run a command. Any failure that the user can mend ends as one line, with no traceback."""
+    try:
+        sys.exit(agogic.main(prog_name="agogic", standalone_mode=False))
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+    except click.ClickException as error:
+        _fail(error.format_message(), error.exit_code)
+    except click.Abort:
+        sys.exit(0)
+    except AgogicError as error:
+        _fail(str(error))
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def _fail(cause: str, status: int = 1) -> None:
+    click.echo(f"agogic: {' '.join(cause.splitlines())}", err=True)
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""What changes the playing from outside: OSC, the web page and OSCQuery."""

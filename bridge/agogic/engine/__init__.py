@@ -1,0 +1,1 @@
+"""Time-stamped messages in, performed messages out. No clock, file or thread lives here."""

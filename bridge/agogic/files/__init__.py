@@ -1,0 +1,1 @@
+"""MIDI files: reading, writing and rendering."""

@@ -1,0 +1,1 @@
+"""The models of a player, and the parameter table collected from them."""

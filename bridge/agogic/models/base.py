@@ -1,0 +1,137 @@
+"""What a model is, and what it works on.
+
+A model is a class with a name, parameters and one or more hooks. Any module under `agogic.models` may
+define one: the table finds it. Hooks are pure, but for the caches that the sheet offers, and they play
+at full strength: the engine applies `amount`, the limits and every promise about order.
+
+A note is timed as  tempo(bend(beat + delay_beats) + roll_beats) + lag + move_ms + delay_ms.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import TYPE_CHECKING, ClassVar
+
+from agogic.models.parameters import Param, Value
+from agogic.music.metre import MetreMap
+from agogic.music.sheet import Note, Onset
+
+
+class Settings:
+    """One model's values, as attributes: `late-start` is `late_start`.
+
+    `start_beat` and `end_beat` bound the dated entry they come from; undated ones run from 0 for ever.
+    """
+
+    def __init__(self, values: Mapping[str, Value], start_beat: float = 0.0, end_beat: float = inf) -> None:
+        for name, value in values.items():
+            setattr(self, name.replace("-", "_"), value)
+        self.start_beat = start_beat
+        self.end_beat = end_beat
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Value: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Scene:
+    """Who is playing, and what else a hook may know."""
+
+    player: int  # as `Note.player`; keys this player's own noise
+    drums: bool
+    seed: int
+    variation: float  # every model multiplies its noise by this
+    metre: MetreMap
+    settings_at: Callable[[str, float], Settings]  # any model's settings for this part, by name and beat
+
+
+@dataclass(slots=True, eq=False)
+class Touch:
+    """How one note is struck. Models add to it in turn."""
+
+    note: Note
+    velocity: float  # starts as written
+    level_db: float = 0.0  # turned into velocity last, by the chosen curve
+    delay_beats: float = 0.0  # before rubato; moves both ends
+    roll_beats: float = 0.0  # after rubato; moves the start
+    move_ms: float = 0.0  # moves both ends
+    delay_ms: float = 0.0  # moves the start
+    cents: float = 0.0  # heard only where the note has a channel to itself
+    rolled: bool = False  # part of a roll, which the next notes need not wait for
+    timbre: tuple[bytes, ...] = ()  # sent ahead of the note when it differs from the last; see `Timbre`
+    timbre_lead_ms: float = 0.0
+
+
+@dataclass(slots=True, eq=False)
+class Release:
+    """How one note is let go."""
+
+    touch: Touch
+    length_beats: float  # before rubato; starts as written
+    roll_beats: float = 0.0  # after rubato
+    length_ms: float | None = None  # if set, the sounding length, in place of the two above
+    delay_ms: float = 0.0  # added last: negative leaves a gap, positive overlaps
+
+
+@dataclass(frozen=True)
+class Needs:
+    position: bool = False  # sits out while the song position is unknown
+    pitch: bool = False  # sits out in drum parts
+    onsets_ahead: int = 0  # to do all it can; these two only inform `agogic check`
+    phrase: bool = False
+
+
+class Model:
+    """The first line of a subclass's docstring is its help."""
+
+    name: ClassVar[str]
+    params: ClassVar[tuple[Param, ...]]
+    group: ClassVar[str] = "General"  # its heading on the page and in the reference
+    order: ClassVar[int] = 50  # hooks run in rising order
+    needs: ClassVar[Needs] = Needs()
+
+    def active(self, settings: Settings) -> bool:
+        """Whether these settings do anything. The defaults must not."""
+        return any(getattr(settings, p.name.replace("-", "_")) != p.default for p in self.params)
+
+    def earliness_ms(self, settings: Settings, ms_per_beat: float) -> float:
+        """How early it may want a note. The rest of the lookahead is left for reading ahead."""
+        return 0.0
+
+    def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
+        """Shape one player's notes at one onset, given from low to high."""
+
+    def release(self, release: Release, settings: Settings, scene: Scene) -> None:
+        """Shape a note's end once it is known, with the settings it was struck under."""
+
+    def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
+        """How much longer the time from `onset` to `onset.next` is, for all players.
+
+        Asked as `onset.next` is decided, with the settings of the part that has the top note.
+        """
+        return 0.0
+
+    def closing_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
+        """As `stretch_ms`, for time that need not be made up if the music may fall behind."""
+        return 0.0
+
+    def bend(self, beat: float, settings: Settings, scene: Scene) -> float:
+        """The beat at which anything written at `beat` is played: starts, ends and controllers."""
+        return beat
+
+    def lag_ms(self, settings: Settings) -> float:
+        """How late everything in the part is."""
+        return 0.0
+
+    def elapsed_ms(self, start_beat: float, end_beat: float, settings: Settings, host_ms: float) -> float:
+        """A tempo curve: how long these beats of one entry last, if the host's beat lasts `host_ms`."""
+        return (end_beat - start_beat) * host_ms
+
+    def swell(self, beat: float, settings: Settings, scene: Scene) -> tuple[int, float] | None:
+        """A controller to ride under held notes, and the factor on the user's own value of it."""
+        return None
+
+    def steer(self, settings: Settings) -> Mapping[str, float]:
+        """Amounts to add to other models' numbers, by path."""
+        return {}

@@ -1,0 +1,1 @@
+"""The layered performance model: tempo, rubato, asynchrony, imprecision, dynamics, articulation."""

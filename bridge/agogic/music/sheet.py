@@ -1,0 +1,80 @@
+"""The music as written: what the models read.
+
+A sheet is a chain of onsets. It reaches back a few bars, and ahead as far as is known: the lookahead,
+a known part, or the whole file. A locate or a loop begins a new one.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from agogic.music.metre import Bar
+
+CHORD_MS = 12.3  # notes this close start together; not a round number, which quantised input might hit
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What a file states about its music."""
+
+    keys: tuple[tuple[float, int, bool], ...] = ()  # beat, tonic (C = 0), minor
+    markers: tuple[tuple[float, str], ...] = ()  # beat, text
+
+
+@dataclass(slots=True, eq=False)
+class Note:
+    onset: "Onset"
+    channel: int
+    pitch: int
+    velocity: int
+    player: int  # the same for all notes of one part on one channel, or in one MPE zone
+    drum: bool
+    length_beats: float | None = None  # None while the key is still down, as far as is known
+    reading: Any = None  # what listening has found out about this note
+
+
+@dataclass(slots=True, eq=False)
+class Onset:
+    """All the notes, of every part, that start together."""
+
+    sheet: "Sheet"
+    time_ms: float
+    beat: float  # on the grid; counts on by itself when the song position is unknown
+    placed: bool  # whether `beat` and `bar` are the song's own
+    ms_per_beat: float
+    bar: Bar
+    notes: list[Note] = field(default_factory=list)
+    previous: "Onset | None" = None
+    next: "Onset | None" = None
+    memo: dict[str, Any] = field(default_factory=dict)  # results kept by models, each under its own name
+
+
+class Sheet:
+    def __init__(self, marks: Marks | None = None) -> None:
+        self.marks = marks or Marks()
+        self.first: Onset | None = None
+        self.last: Onset | None = None
+        self.known_beat = 0.0  # nothing before this beat is still to come
+        self.complete = False  # `last` ends the piece
+        self.memo: dict[str, Any] = {}
+
+    def append(self, time_ms: float, beat: float, placed: bool, ms_per_beat: float, bar: Bar) -> Onset:
+        onset = Onset(self, time_ms, beat, placed, ms_per_beat, bar, [], self.last)
+        if self.last:
+            self.last.next = onset
+        else:
+            self.first = onset
+        self.last = onset
+        return onset
+
+    def forget_before(self, beat: float, keep: Onset | None) -> None:
+        """Unlink the oldest onsets, but none from `keep` on, so that they are freed without the collector."""
+        while (onset := self.first) and onset is not keep and onset.beat < beat:
+            self.first = onset.next
+            if onset.next:
+                onset.next.previous = None
+            else:
+                self.last = None
+            for note in onset.notes:
+                note.reading = None
+            onset.notes, onset.next = [], None
+            onset.memo.clear()

@@ -1,0 +1,1 @@
+"""The MIDI systems, and the timing path that drives the engine from them."""

@@ -1,0 +1,1 @@
+"""Presets: their immutable form, their files, and the watch kept on them."""

@@ -1,0 +1,36 @@
+"""What tests in every folder share."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(os.environ.get("AGOGIC_TEST_DATA", ROOT.parent / "shared" / "data"))
+AGOGIC = [sys.executable, "-m", "agogic"]
+
+
+def data(*parts):
+    """A path in the reference data, which is not part of the project. Skips the test without it."""
+    path = DATA.joinpath(*parts)
+    if not path.exists():
+        pytest.skip(f"the reference data {'/'.join(parts)} is absent; set AGOGIC_TEST_DATA")
+    return path
+
+
+def missing(what):
+    """A real part is missing: a failure in CI, a skip elsewhere."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+def program(name):
+    return shutil.which(name) or missing(name)
+
+
+def agogic(*arguments, **options):
+    """Run the command as a user would."""
+    command = [*AGOGIC, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
