@@ -1,0 +1,1 @@
+"""What `run` and `demo` assemble around the engine."""

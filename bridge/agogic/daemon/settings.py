@@ -1,0 +1,134 @@
+"""The settings file: the flags of `agogic run`, kept in TOML, for all instances and for each by name."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import click
+
+from agogic import folders
+from agogic.errors import AgogicError, nearest, quoted
+from agogic.presets.text import read_text
+
+VERSION = 1
+DEFAULT_NAME = "agogic"
+
+_NOT_SETTINGS = ("name", "settings", "help")
+_HEADING = "each instance needs a heading such as [instance.piano]"
+_FILE_ENDINGS = (".xml", ".mpm")
+_DECIMAL_COMMA = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*[-+]?[0-9]+),(?=[0-9]+[ \t]*(?:#.*)?$)", re.M)
+_TRUTH = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*)(true|false)\b", re.M | re.I)
+
+Table = Mapping[str, Any]  # by flag, without its dashes
+
+
+@dataclass(frozen=True)
+class Settings:
+    path: Path
+    shared: Table = field(default_factory=dict)
+    instances: Mapping[str, Table] = field(default_factory=dict)
+
+    def of(self, name: str) -> Table:
+        """An instance's own settings over the shared ones."""
+        own = next((table for key, table in self.instances.items() if key.lower() == name.lower()), {})
+        return {**self.shared, **own}
+
+    def flags(self, name: str, command: click.Command) -> list[str]:
+        """What would have to be typed in place of this instance's settings."""
+        options = _options(command)
+        flags = []
+        for key, value in self.of(name).items():
+            if key not in options:
+                hint = f"; {_HEADING}" if isinstance(value, dict) else nearest(key, options)
+                raise AgogicError(f"{self.path}: {quoted(key)} is not a setting{hint}")
+            flags += self._flags(key, value, options[key])
+        return flags
+
+    def _flags(self, key: str, value: object, option: click.Option) -> list[str]:
+        if option.is_flag:
+            if not isinstance(value, bool):
+                raise AgogicError(f"{self.path}: {key} should be true or false")
+            return [f"--{key}"] if value else option.secondary_opts[:1]
+        values = value if option.multiple and isinstance(value, list) else [value]
+        if any(type(each) not in (str, int, float) or "\0" in str(each) for each in values):
+            wanted = "a list of quoted texts" if option.multiple else "a number or a quoted text"
+            raise AgogicError(f"{self.path}: {key} should be {wanted}")
+        return [f"--{key}={self._placed(key, str(each), option)}" for each in values]
+
+    def _placed(self, key: str, text: str, option: click.Option) -> str:
+        """A service has no working folder to speak of, so files are found from the settings file."""
+        if isinstance(option.type, click.Path) or (key == "preset" and text.lower().endswith(_FILE_ENDINGS)):
+            return str(Path.home() / text[2:] if text.startswith("~/") else self.path.parent / text)
+        return text
+
+
+def default_path() -> Path:
+    return folders.config() / "settings.toml"
+
+
+def read_settings(path: Path | None = None) -> Settings:
+    """Read the file at `path`, or else the user's own, which need not exist."""
+    if path is None and not default_path().exists():
+        return Settings(default_path())
+    path = (path or default_path()).absolute()
+    shared = _plain_keys(_parse(path))
+    if not shared:
+        return Settings(path)
+    if (version := shared.pop("version", None)) != VERSION:
+        unknown = "" if version is None else f"version {quoted(version)} is unknown; "
+        raise AgogicError(f"{path}: {unknown}the file must begin with version = {VERSION}")
+    instances = shared.pop("instance", {})
+    if not isinstance(instances, dict) or not all(isinstance(table, dict) for table in instances.values()):
+        raise AgogicError(f"{path}: {_HEADING}")
+    return Settings(path, shared, {name: _plain_keys(table) for name, table in instances.items()})
+
+
+class SettingsCommand(click.Command):
+    """A command with a `--name`, whose other flags may stand in the settings file. Typed flags win."""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        purpose = "Read flags from this file, in place of settings.toml in the user's folder."
+        self.params.append(click.Option(["--settings"], metavar="FILE", expose_value=False, help=purpose))
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        values, _, given = self.make_parser(ctx).parse_args(list(args))
+        typed = {param.opts[0]: values.get(param.name or "") for param in given}
+        if not typed.keys().isdisjoint(ctx.help_option_names):
+            return super().parse_args(ctx, args)
+        file = typed.get("--settings")
+        settings = read_settings(Path(file) if file else None)
+        stored = settings.flags(typed.get("--name") or DEFAULT_NAME, self)
+        try:
+            return super().parse_args(ctx, [*stored, *args])
+        except click.BadParameter as error:
+            if stored and error.param and error.param not in given:
+                raise AgogicError(f"{settings.path}: {error.format_message()}") from None
+            raise
+
+
+def _options(command: click.Command) -> dict[str, click.Option]:
+    return {
+        flag[2:]: param
+        for param in command.params
+        for flag in param.opts
+        if isinstance(param, click.Option) and flag.startswith("--") and flag[2:] not in _NOT_SETTINGS
+    }
+
+
+def _plain_keys(table: Table) -> dict[str, Any]:
+    return {key.lower().replace("_", "-").lstrip("-"): value for key, value in table.items()}
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text, _ = read_text(path)
+    text = _TRUTH.sub(lambda match: match[1] + match[2].lower(), _DECIMAL_COMMA.sub(r"\1.", text))
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        raise AgogicError(f"{path}: {error}") from None
+    except RecursionError:
+        raise AgogicError(f"{path}: its values are nested too deeply") from None
