@@ -16,6 +16,7 @@ class Timeline:
 
     metre: MetreMap | None = None  # replaced, never changed, when the source states another
     ms_per_beat = DEFAULT_MS_PER_BEAT  # the latest tempo known
+    exact = False  # it never jumps, and never changes its mind
 
     def hear(self, time_ms: float, message: bytes) -> None:
         """Take a clock or transport message. Times never go back."""
@@ -33,14 +34,18 @@ class Timeline:
 
 
 class FileTimeline(Timeline):
-    def __init__(self, tempo: TempoMap, metre: MetreMap | None) -> None:
+    exact = True
+
+    def __init__(self, tempo: TempoMap, metre: MetreMap | None, felt: TempoMap | None = None) -> None:
+        """`felt` is the tempo that the models are told, where `tempo` already holds their own rubato."""
         self.tempo = tempo
+        self._felt = felt or tempo
         self.metre = metre
         self.ms_per_beat = tempo.paces[0]
 
     def place_at(self, time_ms: float, now_ms: float) -> Place:
         beat = self.tempo.beat_at(time_ms)
-        return Place(beat, self.tempo.ms_per_beat_at(beat))
+        return Place(beat, self._felt.ms_per_beat_at(beat))
 
     def state(self, now_ms: float) -> str:
         return "file"

@@ -72,6 +72,7 @@ class Release:
     roll_beats: float = 0.0  # after rubato
     length_ms: float | None = None  # if set, the sounding length, in place of the two above
     delay_ms: float = 0.0  # added last: negative leaves a gap, positive overlaps
+    pedalled: bool = False  # the sustain pedal is down at its written end
 
 
 @dataclass(frozen=True)

@@ -29,6 +29,8 @@ class Note:
     player: int  # the same for all notes of one part on one channel, or in one MPE zone
     drum: bool
     length_beats: float | None = None  # None while the key is still down, as far as is known
+    late_ms: float = 0.0  # after its onset, in a chord that was played rather than quantised
+    pedalled: bool = False  # the sustain pedal is down as it starts
     reading: Any = None  # what listening has found out about this note
 
 
@@ -45,6 +47,7 @@ class Onset:
     notes: list[Note] = field(default_factory=list)
     previous: "Onset | None" = None
     next: "Onset | None" = None
+    off_grid_ms: float = 0.0  # how long after `beat` it came
     memo: dict[str, Any] = field(default_factory=dict)  # results kept by models, each under its own name
 
 
@@ -66,15 +69,19 @@ class Sheet:
         self.last = onset
         return onset
 
-    def forget_before(self, beat: float, keep: Onset | None) -> None:
-        """Unlink the oldest onsets, but none from `keep` on, so that they are freed without the collector."""
-        while (onset := self.first) and onset is not keep and onset.beat < beat:
+    def forget_before(self, beat: float) -> None:
+        """Unlink the oldest onsets, so that they are freed without the garbage collector."""
+        while (onset := self.first) and onset.beat < beat:
             self.first = onset.next
             if onset.next:
                 onset.next.previous = None
             else:
                 self.last = None
+            onset.next = None
+            onset.memo.clear()
+            over = True
             for note in onset.notes:
                 note.reading = None
-            onset.notes, onset.next = [], None
-            onset.memo.clear()
+                over = over and note.length_beats is not None and onset.beat + note.length_beats < beat + 4
+            if over:  # a note that still sounds needs its chord when it is released
+                onset.notes = []
