@@ -30,7 +30,7 @@ class Tempo(Model):
     def elapsed_ms(self, start_beat: float, end_beat: float, settings: Settings, host_ms: float) -> float:
         first_ms, last_ms = paces_ms(settings, host_ms)
         origin, span = settings.start_beat, settings.end_beat - settings.start_beat
-        if settings.shape == 0:
+        if settings.shape < 1e-6:
             return (end_beat - start_beat) * last_ms
         if first_ms == last_ms or not 0 < span < inf:
             return (end_beat - start_beat) * first_ms
