@@ -1,0 +1,1 @@
+"""The KTH performance rules (Sundberg, Friberg, Bresin and others), which shape what listening finds."""

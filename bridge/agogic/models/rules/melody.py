@@ -1,0 +1,45 @@
+"""Bringing the melody out of its accompaniment."""
+
+from collections.abc import Sequence
+
+from agogic.listening import Voice, ornament_of, texture_at, voice_of
+from agogic.models.base import Needs, Scene, Settings, Touch
+from agogic.models.parameters import Param
+from agogic.models.rules.rule import K, Rule
+
+_LEAD_MS = 10.0
+
+
+class MelodyEmphasis(Rule):
+    """Plays the melody 3 dB above the inner voices, and its ornaments lightly."""
+
+    name = "melody-emphasis"
+    group = "Ensemble rules"
+    needs = Needs(pitch=True)
+    params = (K, Param("bass", 0.0, -2, 2, "", "The bass, from as an inner voice (0) to as the melody (1)"))
+
+    def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
+        for touch in touches:
+            voice = voice_of(touch.note)
+            if voice is Voice.MELODY:
+                share = 0.5 if ornament_of(touch.note) else 1.0
+            else:
+                share = settings.bass if voice is Voice.BASS else 0.0
+            touch.level_db += 3 * settings.k * (share - 0.5)
+
+
+class MelodyLead(Rule):
+    """Strikes the melody 10 ms before the notes under it."""
+
+    name = "melody-lead"
+    group = "Ensemble rules"
+    needs = Needs(pitch=True)
+    params = (K,)
+
+    def earliness_ms(self, settings: Settings, ms_per_beat: float) -> float:
+        return float(max(_LEAD_MS * settings.k, 0.0))
+
+    def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
+        top = touches[-1]
+        if len(texture_at(top.note.onset).struck) > 1 and voice_of(top.note) is Voice.MELODY:
+            top.delay_ms -= _LEAD_MS * settings.k

@@ -1,0 +1,71 @@
+"""Voices stay together by sharing one line of time, which the timing rules act on."""
+
+from collections import Counter
+
+from agogic.listening import ENSEMBLE, OWN, Line, Voice, chord_at, voice_of
+from agogic.listening.lines import Ensemble
+from agogic.listening.scope import onsets_between
+from agogic.listening.tension import melodic_charge
+from agogic.listening.voices import with_drums
+from agogic.models.base import Model, Scene
+from agogic.models.parameters import Param, choice
+from agogic.music.sheet import Note, Onset
+
+
+class _Quickest(Ensemble):
+    """Of notes struck together, the one that moves on soonest; then the most charged; then the highest."""
+
+    def choose(self, struck: list[Note]) -> Note:
+        if len(struck) == 1:
+            return struck[0]
+        chord = chord_at(struck[0].onset)
+
+        def rank(note: Note) -> tuple[float, float, int]:
+            event = OWN.event(note)
+            beats = (event.ms + event.rest_ms) / note.onset.ms_per_beat if event.ms else float("inf")
+            return -round(beats, 3), melodic_charge(note.pitch, chord), note.pitch
+
+        return max(struck, key=rank)
+
+
+class _Busiest(Ensemble):
+    """The voice with most notes in the bar so far, where it plays."""
+
+    def choose(self, struck: list[Note]) -> Note:
+        if len(struck) == 1:
+            return struck[0]
+        onset = struck[0].onset
+        counts: Counter[tuple[int, Voice]] = Counter()
+        for earlier in onsets_between(onset, onset.bar.start_beat, onset.beat):
+            counts.update({(note.player, voice_of(note)) for note in earlier.notes})
+        return max(struck, key=lambda note: (counts[note.player, voice_of(note)], note.pitch))
+
+
+_LINES = {"simple": ENSEMBLE, "melodic": _Quickest(), "bar": _Busiest()}
+
+
+class Sync(Model):
+    """Which notes lead the time that all voices share, and how far it may bend around a drummer."""
+
+    name = "sync"
+    group = "Ensemble rules"
+    order = 6
+    params = (
+        Param(
+            "k", 1.0, 0, 2, "", "Scales every change that the rules make to the shared time", per_part=False
+        ),
+        choice(
+            "lead",
+            tuple(_LINES),
+            "The highest note, the quickest, or the bar's busiest voice",
+            per_part=False,
+        ),
+        Param("with-drums", 100.0, 0, 100, "%", "How much of it is left while drums play", per_part=False),
+    )
+
+
+def shared_time(onset: Onset, scene: Scene) -> tuple[Line, float]:
+    """The leading line, and the factor on changes to its lengths."""
+    settings = scene.settings_at("sync", onset.beat)
+    steadied = settings.with_drums < 100 and with_drums(onset)
+    return _LINES[settings.lead], settings.k * (settings.with_drums / 100 if steadied else 1.0)
