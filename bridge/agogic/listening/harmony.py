@@ -1,7 +1,8 @@
 """Key and chord: as the preset states them, else as the file does, else from the notes."""
 
 from collections.abc import Iterable
-from math import floor
+from functools import cache
+from math import floor, inf
 from operator import mul
 from typing import NamedTuple
 
@@ -24,11 +25,11 @@ _KEY_PROFILES = {
     for tonic in range(12)
 }
 _KEY_BARS_AHEAD = 4
-_TRIADS = [
-    (Chord(root, shape), (root + shape[1]) % 12, (root + shape[2]) % 12, likelihood)
-    for shape, likelihood in ((MAJOR, 1.0), (MINOR, 0.99), (DIMINISHED, 0.93))
-    for root in range(12)
-]
+# Of triads that fit the notes about equally, the key's own are likelier: by semitones above its tonic.
+_USUAL_TRIADS = {
+    False: {(0, MAJOR): 1.2, (7, MAJOR): 1.18, (5, MAJOR): 1.12, (2, MINOR): 1.1, (9, MINOR): 1.1},
+    True: {(0, MINOR): 1.2, (7, MAJOR): 1.18, (5, MINOR): 1.12, (3, MAJOR): 1.1, (8, MAJOR): 1.1},
+}
 _ROOT_WEIGHT, _BASS_WEIGHT, _HELD_WEIGHT = 1.15, 1.5, 0.5
 
 
@@ -62,19 +63,20 @@ def key_at(onset: Onset, scene: Scene | None = None) -> Key:
 def chord_at(onset: Onset, scene: Scene | None = None) -> Chord | None:
     """None only where no pitched note sounds."""
     stated = stated_chord(onset, onset.beat, scene)
-    return stated[0] if stated else _inferred(onset, *_cell(onset))
+    return stated[0] if stated else _inferred(onset, *_cell(onset), key_at(onset, scene))
 
 
 def harmony_at(onset: Onset, scene: Scene | None = None) -> Harmony | None:
     if stated := stated_chord(onset, onset.beat, scene):
         chord, start_beat, end_beat = stated
-        following = stated_chord(onset, end_beat, scene) if end_beat < float("inf") else None
+        following = stated_chord(onset, end_beat, scene) if end_beat < inf else None
         return Harmony(chord, start_beat, end_beat, True, following[0] if following else None)
     start_beat, end_beat = _cell(onset)
-    if not (heard := _inferred(onset, start_beat, end_beat)):
+    key = key_at(onset, scene)
+    if not (heard := _inferred(onset, start_beat, end_beat, key)):
         return None
-    earlier = _inferred(onset, 2 * start_beat - end_beat, start_beat)
-    later = _inferred(onset, end_beat, 2 * end_beat - start_beat)
+    earlier = _inferred(onset, 2 * start_beat - end_beat, start_beat, key)
+    later = _inferred(onset, end_beat, 2 * end_beat - start_beat, key)
     return Harmony(heard, start_beat, end_beat, heard != earlier, later)
 
 
@@ -93,29 +95,46 @@ def _cell(onset: Onset) -> tuple[float, float]:
     return start_beat, start_beat + size
 
 
-def _inferred(near: Onset, start_beat: float, end_beat: float) -> Chord | None:
+def _inferred(near: Onset, start_beat: float, end_beat: float, key: Key) -> Chord | None:
     """The triad that covers most of what is known of a cell."""
     onsets = onsets_between(near, start_beat, end_beat)
     if not onsets:
         return None
-    heard = len(onsets), len(onsets[-1].notes), start_beat, end_beat
+    heard = len(onsets), len(onsets[-1].notes), start_beat, end_beat, key
     kept: tuple[object, Chord | None] = onsets[0].memo.get("chord", (None, None))
     if kept[0] != heard:
-        kept = onsets[0].memo["chord"] = heard, _best_triad(onsets)
+        kept = onsets[0].memo["chord"] = heard, _best_triad(onsets, key)
     return kept[1]
 
 
-def _best_triad(onsets: list[Onset]) -> Chord | None:
+def _best_triad(onsets: list[Onset], key: Key) -> Chord | None:
     weights, first = _weights(onsets), texture_at(onsets[0])
     for note in first.held:
         if note.onset.bar.number == onsets[0].bar.number:
             weights[note.pitch % 12] += _HELD_WEIGHT
     if not any(weights):
         return None
-    return max(
-        _TRIADS,
-        key=lambda t: round((_ROOT_WEIGHT * weights[t[0].root] + weights[t[1]] + weights[t[2]]) * t[3], 6),
-    )[0]
+    fits = [
+        round((_ROOT_WEIGHT * weights[chord.root] + weights[third] + weights[fifth]) * likelihood, 6)
+        for chord, third, fifth, likelihood in _triads(key)
+    ]
+    return _triads(key)[fits.index(max(fits))][0]
+
+
+@cache
+def _triads(key: Key) -> list[tuple[Chord, int, int, float]]:
+    """Every triad, with its third, its fifth and how likely it is in a key."""
+    usual = _USUAL_TRIADS[key.minor]
+    return [
+        (
+            Chord(root, shape),
+            (root + shape[1]) % 12,
+            (root + shape[2]) % 12,
+            usual.get(((root - key.tonic) % 12, shape), 1.0),
+        )
+        for shape in (MAJOR, MINOR, DIMINISHED)
+        for root in range(12)
+    ]
 
 
 def _weights(onsets: Iterable[Onset]) -> list[float]:

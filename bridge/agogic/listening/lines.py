@@ -7,6 +7,7 @@ from agogic.listening.voices import OVERLAP_BEATS, texture_at
 from agogic.music.sheet import Note, Onset
 
 _BARS_AHEAD = 4  # a line that is silent for longer has stopped
+_WIDEST_DOUBTLESS_LEAP = 12  # further off, a note may continue another of the chord
 _MOST_ONSETS = 128  # in one search for a neighbour
 # A shorter gap is articulation. A rest is an eighth and a third of the way to the next note, or a quarter.
 _SHORT_REST_BEATS, _SHORT_REST_SHARE, _LONG_REST_BEATS = 0.47, 0.315, 0.97
@@ -147,15 +148,21 @@ class _Own(Line):
     def pick(self, onset: Onset, near: Note | None) -> Note | None:
         if not near:
             return None
-        ahead = onset.beat > near.onset.beat
-        if ahead and not _ends_by(near, onset.beat):
-            return None
-        best, least = None, 128
-        for note in onset.notes:
-            nearer = note.player == near.player and (distance := abs(note.pitch - near.pitch)) < least
-            if nearer and (ahead or _ends_by(note, near.onset.beat)):
-                best, least = note, distance
-        return best
+        if onset.beat < near.onset.beat:
+            sounding = onset.notes + texture_at(onset).held
+            return _nearest(near, [note for note in sounding if _ends_by(note, near.onset.beat)])
+        following = _nearest(near, onset.notes) if _ends_by(near, onset.beat) else None
+        if following and abs(following.pitch - near.pitch) > _WIDEST_DOUBTLESS_LEAP:
+            return following if _nearest(following, near.onset.notes) is near else None
+        return following
+
+
+def _nearest(to: Note, notes: list[Note]) -> Note | None:
+    best, least = None, 128
+    for note in notes:
+        if note.player == to.player and (distance := abs(note.pitch - to.pitch)) < least:
+            best, least = note, distance
+    return best
 
 
 def _ends_by(note: Note, beat: float) -> bool:

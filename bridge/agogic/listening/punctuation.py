@@ -13,7 +13,7 @@ from agogic.models.base import Scene
 from agogic.music.sheet import Sheet
 
 _BARS_BEHIND = 1.5  # from the note after the comma; telling the tune from the rest takes half a bar more
-_TYPICAL_WEIGHT = 8.0  # stands in for the piece's mean
+_TYPICAL_WEIGHT = 6.0  # stands in for the piece's mean
 _RESOLUTIONS = (
     {(11, 0), (6, 7), (3, 4), (2, 4), (2, 3)},
     {(1, 0), (2, 0), (7, 0), (9, 7), (8, 7), (5, 3), (5, 4)},
@@ -139,7 +139,9 @@ def _window(event: Event, context: _Context) -> list[_Span | None]:
 
 def _spans(event: Event, usual_beats: float) -> list[_Span]:
     onset = event.onset
-    note = _Span(event.pitch, usual_beats if event.ms is None else round(event.ms / onset.ms_per_beat, 4))
+    if event.ms is None:  # still down
+        return [_Span(event.pitch, max(usual_beats, round(min(onset.sheet.known_beat - onset.beat, 64), 1)))]
+    note = _Span(event.pitch, round(event.ms / onset.ms_per_beat, 4))
     if not event.rest_ms:
         return [note]
     rest_beats = onset.bar.length_beats if event.rest_ms == inf else event.rest_ms / onset.ms_per_beat

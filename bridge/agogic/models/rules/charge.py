@@ -32,8 +32,6 @@ class MelodicCharge(Stress, Timing):
         since_beat = event.onset.beat - 2 * event.onset.bar.length_beats
         while len(run) < _SMOOTHED_NOTES and (before := run[0].before) and before.onset.beat > since_beat:
             run.insert(0, before)
-            if not (_in_run(before) or _in_run(run[1])):
-                break
         own = len(run) - 1
         while len(run) < own + 3 and (after := run[-1].after):
             run.append(after)
