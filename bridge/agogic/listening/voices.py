@@ -5,7 +5,7 @@ The melody is the highest note struck, unless it lies under one that still sound
 
 from dataclasses import dataclass
 from enum import StrEnum
-from math import inf
+from math import exp, inf, sqrt
 from operator import attrgetter
 
 from agogic.listening.scope import SLACK_BEATS
@@ -30,10 +30,12 @@ class Voice(StrEnum):
 class Texture:
     """What sounds at one onset."""
 
+    beat: float
     count: int  # of the onset's notes when this was worked out
     struck: list[Note]  # from low to high, without drums
     held: list[Note]  # from the last two bars
     drums_beat: float  # when a drum last played
+    activity: float  # onsets a beat, over about half a bar; a chord counts as the root of its size
     peak: Note | None  # the top of a recent chord: what lies far below it accompanies a melody's rest
     melody: Note | None = None
     bass: Note | None = None
@@ -71,7 +73,7 @@ def texture_at(onset: Onset) -> Texture:
         waiting.append(earlier)
         earlier = earlier.previous
     if not (earlier and texture):
-        texture = Texture(0, [], [], -inf, None)
+        texture = Texture(-inf, 0, [], [], -inf, 0.0, None)
     for each in reversed(waiting):
         texture = each.memo["texture"] = _texture(each, texture)
     return texture
@@ -91,7 +93,9 @@ def _texture(onset: Onset, before: Texture) -> Texture:
     peak = before.peak
     if peak and beat - peak.onset.beat > bar_beats / 2 + SLACK_BEATS:
         peak = None
-    texture = Texture(len(onset.notes), struck, held, drums_beat, peak)
+    fading = 2 / bar_beats
+    activity = before.activity * exp(fading * min(before.beat - beat, 0.0)) + fading * sqrt(len(struck))
+    texture = Texture(beat, len(onset.notes), struck, held, drums_beat, activity, peak)
     if struck:
         _find_outer_voices(texture)
         if "voices" in onset.sheet.memo:

@@ -1,0 +1,63 @@
+"""Full and thin music. These three are not KTH rules: they follow what recorded pianists do."""
+
+from collections.abc import Sequence
+from math import log2
+
+from agogic.listening import Event, texture_at
+from agogic.models.base import Needs, Scene, Settings, Touch
+from agogic.models.rules.rule import K, Rule, Timing
+
+_CALMEST, _USUAL, _BUSIEST = 3.5, 7.5, 15.0  # onsets a second
+_OCTAVE = 12
+_FULLEST_CHORD = 6
+_LONGEST_MS = 300.0  # before a chord, longer notes are lengthened no further
+
+
+class BusyLoud(Rule):
+    """Plays busy music louder and sparse music softer, by up to 2 dB."""
+
+    name = "busy-loud"
+    group = "Ensemble rules"
+    needs = Needs(pitch=True)
+    params = (K,)
+
+    def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
+        onset = touches[0].note.onset
+        per_second = texture_at(onset).activity * 1000 / onset.ms_per_beat
+        louder_db = 2 * settings.k * log2(min(max(per_second, _CALMEST), _BUSIEST) / _USUAL)
+        for touch in touches:
+            touch.level_db += louder_db
+
+
+class OctaveLoud(Rule):
+    """Plays a part's top or bottom line 2 dB louder where it is doubled in octaves."""
+
+    name = "octave-loud"
+    group = "Ensemble rules"
+    needs = Needs(pitch=True)
+    params = (K,)
+
+    def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
+        if len(touches) == 1:
+            return
+        pitches = [touch.note.pitch for touch in touches]
+        doubled: list[int] = []
+        for outer, double in (pitches[0], pitches[0] + _OCTAVE), (pitches[-1], pitches[-1] - _OCTAVE):
+            if double in pitches:
+                doubled += outer, double
+        for touch in touches if doubled else ():
+            touch.level_db += 2 * settings.k * (touch.note.pitch in doubled)
+
+
+class ChordPlacement(Timing):
+    """Takes a little time before a chord: 3 % for two notes, 6 % for four."""
+
+    name = "chord-placement"
+    group = "Timing rules"
+    needs = Needs(pitch=True)
+    params = (K,)
+
+    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+        following = event.onset.next
+        size = min(len(texture_at(following).struck), _FULLEST_CHORD) if following else 0
+        return float(0.03 * settings.k * min(ms, _LONGEST_MS) * log2(max(size, 1)))
