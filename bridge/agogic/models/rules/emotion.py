@@ -13,9 +13,9 @@ from agogic.models.parameters import Param
 _CHANGES = {
     #                                    sadness  fear  anger  tenderness  solemnity  happiness
     "tempo/speed":                      (-25,    -15,   18,    -18,        -12,       15),
-    "loudness/level":                   (-5,     -6,    6,     -4,         2,         3),
+    "loudness/level":                   (-5,     -6,    6,     -4,         3,         4),
     "high-loud/k":                      (0.3,    0,     0,     0,          0.5,       0.5),
-    "duration-contrast/k":              (-2,     4,     2,     -1.5,       0,         1.5),
+    "duration-contrast/k":              (-3,     3.5,   1.2,   -2.5,       0,         1),
     "duration-contrast-articulation/k": (0,      2,     1,     0,          0.5,       1.5),
     "overall-articulation/k":           (0,      0.8,   0.3,   0,          0.1,       0.6),
     "score-legato/k":                   (2.7,    0,     0,     1,          0,         0),

@@ -1,0 +1,7 @@
+<preset version="1" extends="natural">
+  <about>
+    Quick, bright and detached, with clear commas and light short notes. It is one point of the emotion pad:
+    move activity and valence to reach the others. The overall tempo changes only with --tempo lead.
+  </about>
+  <emotion activity="1" valence="1"/>
+</preset>
