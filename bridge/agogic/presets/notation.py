@@ -1,0 +1,133 @@
+"""How a preset spells names, dates, keys and channels. Each reader has its writer."""
+
+import re
+from collections.abc import Callable, Collection
+
+from agogic.errors import AgogicError, quoted
+from agogic.models.parameters import Kind, Param, parse_number
+from agogic.presets.preset import Date
+
+MAX_BAR = 99_999
+
+_NOTE_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+_KEY = r"[a-g][#b]?-?[0-9]|[0-9]{1,3}"
+_PLAIN_SIGNS = str.maketrans("–—−♯♭", "---#b")
+_SWITCH = Param("", 0, kind=Kind.SWITCH)
+
+
+def parse_name(text: str) -> str:
+    """A name that is fit to stand in a path or an OSC address."""
+    name = "-".join(text.lower().split())
+    if not re.fullmatch(r"[\w-]{1,40}", name):
+        raise AgogicError(f"{quoted(text)} is not a name of up to 40 letters, digits and hyphens")
+    return name
+
+
+def parse_path(text: str) -> str:
+    """A parameter's path, or its OSC address."""
+    return "/".join("-".join(word.split()) for word in text.lower().split("/")).removeprefix("/agogic/")
+
+
+def parse_switch(text: str) -> bool:
+    return bool(_SWITCH.parse(text))
+
+
+def whole(low: int, high: int, unit: str = "") -> Callable[[str], int]:
+    """A reader of whole numbers from `low` to `high`."""
+
+    def parse(text: str) -> int:
+        number = parse_number(text, unit)
+        if number != int(number) or not low <= number <= high:
+            raise AgogicError(f"{quoted(text)} should be a whole number from {low} to {high}")
+        return int(number)
+
+    return parse
+
+
+def parse_period(text: str) -> int:
+    """Read `4`, `4 bars` or `bar`."""
+    word = text.strip().lower()
+    return 1 if word == "bar" else whole(1, MAX_BAR, "bar" if word.endswith("bar") else "bars")(text)
+
+
+def split_list(text: str) -> list[str]:
+    """Numbers apart by spaces or semicolons. Each may have a unit and a decimal comma."""
+    return re.split(r" ?; ?|,? (?=[-+−–.0-9])", " ".join(text.split()))
+
+
+def format_number(number: float) -> str:
+    return f"{number:.10g}"
+
+
+def parse_date(text: str) -> Date:
+    """Read `17` or `17:2.5`: a bar, and a beat that counts the time signature's units from 1."""
+    word = "".join(text.lower().split()).replace(",", ".")
+    match = re.fullmatch(r"(?:bar)?([0-9]{1,5})(?::([0-9]{1,3}(?:\.[0-9]{1,20})?))?", word)
+    if not match or float(match[2] or 1) < 1:
+        raise AgogicError(f"{quoted(text)} is not a bar or bar:beat, such as 17 or 17:3; beats count from 1")
+    return Date(int(match[1]), float(match[2] or 1) - 1)
+
+
+def format_date(date: Date) -> str:
+    return f"{date.bar}:{format_number(date.offset + 1)}" if date.offset else str(date.bar)
+
+
+def parse_channel(text: str) -> int:
+    return whole(1, 16)(text) - 1
+
+
+def parse_channels(text: str) -> frozenset[int]:
+    """Read `2` or `1-4, 7` as channels counted from 0."""
+    return _parse_set(text, r"[0-9]{1,3}", parse_channel, "2, or 1-4 7")
+
+
+def format_channels(channels: Collection[int]) -> str:
+    return _format_set(channels, lambda channel: str(channel + 1))
+
+
+def parse_keys(text: str) -> frozenset[int]:
+    """Read `C0-B0, F#7` or `12-23`. Middle C is C4, or 60."""
+    return _parse_set(text, _KEY, _parse_key, "C1-B2 or 24-47")
+
+
+def parse_key_range(text: str) -> range:
+    keys = parse_keys(text)
+    if not keys or len(keys) != max(keys) - min(keys) + 1:
+        raise AgogicError(f"{quoted(text)} should be one unbroken range, such as C1-B2")
+    return range(min(keys), max(keys) + 1)
+
+
+def format_keys(keys: Collection[int]) -> str:
+    return _format_set(keys, lambda key: f"{_NOTE_NAMES[key % 12]}{key // 12 - 1}")
+
+
+def _parse_key(word: str) -> int:
+    if word.isdigit():
+        key = int(word)
+    else:
+        accidental = {"#": 1, "b": -1}.get(word[1], 0)
+        octave = int(word[2 if accidental else 1 :])
+        key = 12 * (octave + 1) + _NOTE_NAMES.index(word[0].upper()) + accidental
+    if not 0 <= key <= 127:
+        raise AgogicError(f"{quoted(word)} is off the keyboard, which goes from C-1 (0) to G9 (127)")
+    return key
+
+
+def _parse_set(text: str, pattern: str, parse: Callable[[str], int], example: str) -> frozenset[int]:
+    words = re.sub(" ?- ?", "-", " ".join(text.lower().translate(_PLAIN_SIGNS).split()))
+    members: set[int] = set()
+    for item in () if words == "none" else re.split("[ ,;]+", words, maxsplit=128):
+        if not (match := re.fullmatch(f"({pattern})(?:-({pattern}))?", item)):
+            raise AgogicError(f"{quoted(text)} should be like {example}")
+        first, last = parse(match[1]), parse(match[2] or match[1])
+        if first > last:
+            raise AgogicError(f"{quoted(item)} should go from low to high")
+        members.update(range(first, last + 1))
+    return frozenset(members)
+
+
+def _format_set(members: Collection[int], spell: Callable[[int], str]) -> str:
+    firsts = [member for member in sorted(members) if member - 1 not in members]
+    lasts = [member for member in sorted(members) if member + 1 not in members]
+    runs = (spell(a) if a == b else f"{spell(a)}-{spell(b)}" for a, b in zip(firsts, lasts, strict=True))
+    return " ".join(runs) or "none"
