@@ -32,7 +32,7 @@ def grace_notes(notes: Sequence[Note]) -> dict[Note, Note]:
 
 def _leads_into(note: Note, main: Note) -> bool:
     distance_ms = main.start_ms - note.start_ms
-    if main.channel != note.channel:
+    if main.player != note.player:
         return False
     if note.drum:
         return main.pitch == note.pitch and 0 < distance_ms < _FLAM_MS

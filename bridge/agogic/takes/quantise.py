@@ -39,12 +39,12 @@ class _Grid(NamedTuple):
 def quantise(take: Take, grid_beats: float | None = None) -> dict[Note, Note]:
     """Each note as it would be written: on `grid_beats`, or on whichever division suits each beat."""
     graces = {g: main for g, main in grace_notes(take.notes).items() if main.beat - g.beat < _CRUSHED_BEATS}
-    channels = defaultdict(list)
+    players = defaultdict(list)
     for note in take.notes:
         if note not in graces:
-            channels[note.channel].append(note)
+            players[note.player].append(note)
     written = {}
-    for notes in channels.values():
+    for notes in players.values():
         chords = _chords(notes)
         played = [fmean(note.beat for note in chord) for chord in chords]
         beats = [_on_step(take, beat, grid_beats) for beat in played] if grid_beats else _on_best_grid(played)

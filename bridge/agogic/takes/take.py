@@ -8,7 +8,7 @@ from pathlib import Path
 
 from agogic.errors import AgogicError
 from agogic.files.smf import Event, MidiFile, read_midi
-from agogic.midi import CONTROL, DRUM_CHANNEL, SUSTAIN, is_note_off, is_note_on
+from agogic.midi import CONTROL, DRUM_CHANNEL, RPN_LOW, SUSTAIN, is_note_off, is_note_on
 from agogic.music.metre import MetreMap
 from agogic.music.tempo_map import TempoMap
 
@@ -32,6 +32,7 @@ class Note:
     end_beat: float
     on: Place
     off: Place | None  # None if the file never releases it
+    player: int  # its channel or, in an MPE take, 0
 
     @property
     def track(self) -> int:
@@ -39,7 +40,7 @@ class Note:
 
     @property
     def drum(self) -> bool:
-        return self.channel == DRUM_CHANNEL
+        return self.player == DRUM_CHANNEL
 
     @property
     def length_ms(self) -> float:
@@ -66,13 +67,15 @@ class Take:
             raise AgogicError(f"{name} has no notes")
         if len(spans) > MAX_NOTES:
             raise AgogicError(f"{name} is over the limit of {MAX_NOTES:,} notes for a take")
-        notes = []
+        notes, mpe = [], _announces_mpe(song)
         for on, off in spans.items():
             tick, (status, pitch, velocity) = song.tracks[on[0]][on[1]]
             end = song.tracks[off[0]][off[1]] if off else song.tracks[on[0]][-1]
             beats = tick / per_beat, max(tick, end.tick) / per_beat
             start_ms, end_ms = map(tempo.ms_at, beats)
-            notes.append(Note(status & 0x0F, pitch, velocity, start_ms, end_ms, *beats, on, off))
+            channel = status & 0x0F
+            player = 0 if mpe else channel
+            notes.append(Note(channel, pitch, velocity, start_ms, end_ms, *beats, on, off, player))
         if max(note.end_beat for note in notes) > MAX_BEATS:
             raise AgogicError(f"{name} is over the limit of {MAX_BEATS:,} beats for a take")
         notes.sort(key=lambda note: (note.beat, note.pitch, note.channel))
@@ -105,6 +108,11 @@ def read_take(path: Path | str) -> Take:
 def _in_order(song: MidiFile) -> list[tuple[Event, Place]]:
     events = [(event, (t, i)) for t, track in enumerate(song.tracks) for i, event in enumerate(track)]
     return sorted(events, key=lambda entry: entry[0].tick)
+
+
+def _announces_mpe(song: MidiFile) -> bool:
+    selects_zone = {bytes((CONTROL | master, RPN_LOW, 6)) for master in (0, 15)}
+    return any(event.data in selects_zone for track in song.tracks for event in track)
 
 
 def _note_spans(song: MidiFile) -> dict[Place, Place | None]:

@@ -1,0 +1,85 @@
+"""What listening hears in a score: its chords, voices, grace notes, beats, bars and phrases."""
+
+from bisect import bisect_right
+from functools import cached_property
+from itertools import groupby
+from math import floor, inf
+
+from agogic import listening
+from agogic.models.layers.strength import PULSE, metrical_strength
+from agogic.music import sheet
+from agogic.music.grid import snap
+from agogic.takes.take import Note, Take
+
+LEVELS = ("beat", "bar", "phrase")
+SLACK_BEATS = 1e-6
+
+_GRACE_BEATS, _GRACE_SEMITONES, _MAIN_NOTE_RATIO = 0.13, 5, 3.0
+
+
+class Structure:
+    def __init__(self, score: Take) -> None:
+        self._metre = score.metre
+        self._sheet = sheet.Sheet(score.song.marks())
+        self._sheet.complete, self._sheet.known_beat = True, inf
+        self._heard: dict[Note, sheet.Note] = {}
+        for beat, notes in groupby(score.notes, lambda note: snap(note.beat)):
+            pace, bar = score.tempo.ms_per_beat_at(beat), score.metre.bar_at(beat)
+            onset = self._sheet.append(score.tempo.ms_at(beat), beat, True, pace, bar)
+            for note in notes:
+                length = note.end_beat - note.beat
+                heard = sheet.Note(
+                    onset, note.channel, note.pitch, note.velocity, note.player, note.drum, length
+                )
+                onset.notes.append(self._heard.setdefault(note, heard))
+        self._written = {heard: note for note, heard in self._heard.items()}
+
+    def beat_of(self, note: Note) -> float:
+        """The same for all notes of a chord."""
+        return self._heard[note].onset.beat
+
+    def voice_of(self, note: Note) -> listening.Voice:
+        return listening.voice_of(self._heard[note])
+
+    def main_note_of(self, note: Note) -> Note | None:
+        """What `note` leads into, if it is written as a grace note: before its main note, or with it."""
+        heard = self._heard[note]
+        if listening.ornament_of(heard) is not listening.Ornament.GRACE:
+            return self._crushed_into(heard)
+        event = listening.OWN.event(heard)
+        while event.after and listening.ornament_of(event.note):
+            event = event.after
+        return self._crushed_into(heard) or self._written[event.note]
+
+    def _crushed_into(self, grace: sheet.Note) -> Note | None:
+        length = grace.length_beats or 0.0
+        if grace.drum or length > _GRACE_BEATS:
+            return None
+        longer = [n for n in grace.onset.notes if (n.length_beats or 0.0) > _MAIN_NOTE_RATIO * length]
+        near = [
+            n for n in longer if n.player == grace.player and abs(n.pitch - grace.pitch) <= _GRACE_SEMITONES
+        ]
+        return self._written[min(near, key=lambda n: abs(n.pitch - grace.pitch))] if near else None
+
+    @cached_property
+    def phrase_starts(self) -> list[float]:
+        return sorted({phrase.start_beat for phrase in listening.phrases_of(self._sheet)})
+
+    def span(self, level: str, beat: float) -> tuple[float, float]:
+        """The start and end of the beat, bar or phrase that holds `beat`. In 6/8 a beat is three eighths."""
+        if level == "phrase":
+            starts = self.phrase_starts
+            index = bisect_right(starts, beat + SLACK_BEATS)
+            return starts[index - 1] if index else -inf, starts[index] if index < len(starts) else inf
+        bar = self._metre.bar_at(beat)
+        start, end = bar.start_beat, self._metre.bar(bar.number + 1).start_beat
+        if level == "bar":
+            return start, end
+        unit = bar.metre.unit_beats
+        index = floor((beat - start) / unit + SLACK_BEATS)
+        earlier = (start + count * unit for count in range(index, 0, -1))
+        later = (start + count * unit for count in range(index + 1, bar.metre.count))
+        first, last = (
+            next((b for b in side if metrical_strength(b, bar) >= PULSE), None) for side in (earlier, later)
+        )
+        return start if first is None else first, end if last is None else min(last, end)
