@@ -1,0 +1,1 @@
+"""Performers that small networks play. Every process imports this package, so numpy is imported late."""

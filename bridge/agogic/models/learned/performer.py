@@ -1,0 +1,64 @@
+"""What the pianist and the drummer have in common."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from agogic.models.base import Model, Scene, Settings, Touch
+from agogic.models.learned.memory import anchored
+from agogic.models.learned.weights import Layout, Spread, Weights, shipped
+from agogic.models.noise import coloured, stream, white
+from agogic.models.parameters import Param
+
+K = Param("k", 0.0, 0, 3, "", "Weight of the network beside the rules: 1 is as learned, 0 is off")
+LOUDNESS = Param("loudness", 1.0, 0, 4, "", "A factor on its changes of velocity")
+NOISE = Param("noise", 0.4, 0, 2, "", "Noise for what it cannot predict: 1 is all that the players had")
+STRAY = Param("stray", 4.0, 0, 64, "", "How far the mean velocity over two bars may stray from the written")
+
+_COLOUR = 0.7  # nearer to 1/f than to white
+
+
+class Performer(Model):
+    group = "Learned performers"
+    order = 60
+    layout: ClassVar[Layout]
+
+    def active(self, settings: Settings) -> bool:
+        return bool(settings.k)
+
+    def prepare(self) -> None:
+        shipped(self.layout)
+
+    def weights(self, settings: Settings) -> Weights:
+        return settings.model or shipped(self.layout)
+
+    def noise(
+        self, output: str, spread: Spread, touches: Sequence[Touch], settings: Settings, scene: Scene
+    ) -> list[float]:
+        """For each note: a slow wander that all players share, and a scatter of its own."""
+        size = settings.noise * scene.variation
+        if not size:
+            return [0.0] * len(touches)
+        beat, purpose = touches[0].note.onset.beat, f"{self.name} {output}"
+        wander = spread.shared and spread.shared * self.wander(purpose, beat, scene)
+        key = stream(scene.seed, scene.player, purpose + " scatter")
+        return [size * (wander + spread.own * white(key, beat, touch.note.pitch)) for touch in touches]
+
+    def wander(self, purpose: str, beat: float, scene: Scene) -> float:
+        return coloured(stream(scene.seed, 0, purpose), beat, _COLOUR)
+
+    def weigh(
+        self, touches: Sequence[Touch], levels: list[float], spread: Spread, settings: Settings, scene: Scene
+    ) -> None:
+        """Add `levels`, in steps of velocity, with their noise."""
+        gain = settings.k * settings.loudness
+        levels = anchored(
+            [gain * level for level in levels], touches[0].note.onset, self.name, settings.stray
+        )
+        noises = self.noise("loudness", spread, touches, settings, scene)
+        for touch, level, noise in zip(touches, levels, noises, strict=True):
+            touch.velocity += (level + settings.k * noise) * room(touch.note.velocity)
+
+
+def room(velocity: float) -> float:
+    """The share of a change that a note takes: less if it is written soft, or near the top."""
+    return min(velocity / 64, 1.0, 1 - (velocity - 96) / 64)

@@ -1,0 +1,7 @@
+<preset version="1">
+  <about>
+    A drummer: a network trained on the Groove MIDI Dataset (Google Magenta, CC BY 4.0). It plays channel 10;
+    for a kit on another, set drummer/channel. Choose a style with drummer/feel.
+  </about>
+  <drummer k="1" feel="any" noise="0.25" stray="6"/>
+</preset>
