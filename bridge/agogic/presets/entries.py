@@ -22,6 +22,7 @@ class Entries:
 
     def __init__(self, root: Element, inherited: Definitions, locate: Callable[[str], Path]) -> None:
         self._locate = locate
+        self.loaded: list[tuple[Path, Value]] = []
         self.definitions = dict(inherited)
         for name, define in by_name(root, "define").items():
             defined: dict[str, dict[str, Value]] = {}
@@ -67,9 +68,11 @@ class Entries:
             return param.parse(text)
         path = self._locate(text)
         try:
-            return param.load(path)
+            value = param.load(path)
         except OSError as error:
             raise AgogicError(f"{path}: {error.strerror}") from None
+        self.loaded.append((path, value))
+        return value
 
     def _defined(self, model: str, text: str) -> Mapping[str, Value]:
         name = parse_name(text)

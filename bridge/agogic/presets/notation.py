@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Collection
 
 from agogic.errors import AgogicError, quoted
+from agogic.models.layers.keyswitch import Keyswitch
 from agogic.models.parameters import Kind, Param, parse_number
 from agogic.presets.preset import Date
 
 MAX_BAR = 99_999
 
-_NOTE_NAMES = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 _KEY = r"[a-g][#b]?-?[0-9]|[0-9]{1,3}"
 _PLAIN_SIGNS = str.maketrans("–—−♯♭", "---#b")
 _SWITCH = Param("", 0, kind=Kind.SWITCH)
@@ -98,19 +98,11 @@ def parse_key_range(text: str) -> range:
 
 
 def format_keys(keys: Collection[int]) -> str:
-    return _format_set(keys, lambda key: f"{_NOTE_NAMES[key % 12]}{key // 12 - 1}")
+    return _format_set(keys, lambda key: str(Keyswitch(key)))
 
 
 def _parse_key(word: str) -> int:
-    if word.isdigit():
-        key = int(word)
-    else:
-        accidental = {"#": 1, "b": -1}.get(word[1], 0)
-        octave = int(word[2 if accidental else 1 :])
-        key = 12 * (octave + 1) + _NOTE_NAMES.index(word[0].upper()) + accidental
-    if not 0 <= key <= 127:
-        raise AgogicError(f"{quoted(word)} is off the keyboard, which goes from C-1 (0) to G9 (127)")
-    return key
+    return Keyswitch.read(word).pitch or 0
 
 
 def _parse_set(text: str, pattern: str, parse: Callable[[str], int], example: str) -> frozenset[int]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, Protocol, TypeVar
 
 from agogic.errors import AgogicError, quoted
-from agogic.models.parameters import parse_length, parse_number
+from agogic.models.parameters import Value, parse_length, parse_number
 from agogic.music.metre import Metre, MetreMap, parse_metre
 from agogic.presets.controls import read_bindings, read_macros
 from agogic.presets.entries import Definitions, Entries, by_name
@@ -41,6 +41,7 @@ class XmlPreset(Preset):
     parent: Preset | None = None
     performance: str | None = None  # of the parent, if that is an MPM file
     definitions: Definitions = field(default_factory=dict)
+    loaded: tuple[tuple[Path, Value], ...] = ()  # the values that came from files of their own
     morph_link: Link | None = None
     program_links: Mapping[int, Link] = field(default_factory=dict)
 
@@ -60,13 +61,7 @@ def read_preset(root: Element, files: Files) -> XmlPreset:
     _check_root(root)
     path = root.document.path
     base = _base(root, files)
-    named_files: list[Path] = []
-
-    def locate(text: str) -> Path:
-        named_files.append(files.locate(text, path))
-        return named_files[-1]
-
-    entries = Entries(root, base.definitions, locate)
+    entries = Entries(root, base.definitions, partial(files.locate, origin=path))
     values, cues = entries.read(root)
     parts = _parts(root, entries, base.parts)
     part_names = [part.name for part in parts]
@@ -85,8 +80,9 @@ def read_preset(root: Element, files: Files) -> XmlPreset:
         macros=macros,
         bindings=read_bindings(root, base.bindings, part_names, macros),
         warnings=(*base.warnings, *root.document.warnings, *_warnings(root, parts)),
-        sources=tuple(dict.fromkeys((path, *named_files, *base.sources))),
+        sources=tuple(dict.fromkeys((path, *(file for file, _ in entries.loaded), *base.sources))),
         definitions=entries.definitions,
+        loaded=(*base.loaded, *entries.loaded),
         morph_link=_morph_link(root, find) or base.morph_link,
     )
 
