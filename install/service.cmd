@@ -8,7 +8,7 @@ rem neither in this checkout's .venv nor on the PATH.
 setlocal
 set "name=%~2"
 if not defined name set "name=agogic"
-for /f "eol=a delims=abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-" %%C in ("%name%") do goto bad_name
+for /f "eol=a delims=abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-" %%C in ("%name%") do if not "%%C"=="" goto bad_name
 set "folder=%APPDATA%\Microsoft\Windows\Start Menu\Programs\Startup"
 set "file=%folder%\agogic-%name%.cmd"
 if /i "%~1"=="install" goto install
@@ -18,8 +18,11 @@ exit /b 1
 
 :install
 set "program=%~dp0..\.venv\Scripts\agogic.exe"
-if not exist "%program%" for %%P in (agogic.exe) do set "program=%%~$PATH:P"
+set "found="
+for %%P in (agogic.exe) do set "found=%%~$PATH:P"
+if not exist "%program%" set "program=%found%"
 if defined AGOGIC set "program=%AGOGIC%"
+if not defined program goto no_program
 if not exist "%program%" goto no_program
 for %%P in ("%program%") do set "program=%%~fP"
 if not exist "%folder%" mkdir "%folder%"
