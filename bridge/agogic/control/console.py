@@ -1,0 +1,141 @@
+"""The desk by address: what OSC, OSCQuery and the page can read, and what they can ask for."""
+
+from collections.abc import Sequence
+from math import isfinite
+from time import monotonic, perf_counter
+
+from agogic.control.addresses import ADDRESSES, EMOTION_PATHS, PREFIX
+from agogic.control.desk import Desk
+from agogic.control.packets import Request, Wire
+from agogic.engine.messages import Command, Panic, Tap, Transport
+from agogic.errors import AgogicError, nearest, quoted
+from agogic.models.parameters import Kind, Param, Value
+
+_MAX_BAR = 100_000
+_COMPLAIN_EVERY_S = 10.0
+
+
+class Console:
+    """A name is an address without its prefix."""
+
+    def __init__(self, desk: Desk, lead: bool) -> None:
+        self.desk = desk
+        self.ignored = 0
+        self._lead = lead
+        self._complained_s = -_COMPLAIN_EVERY_S
+        self._complaint = ""
+
+    def names(self) -> list[str]:
+        """All that can be read."""
+        return [name for name in ADDRESSES if self.read(name)] + list(self.desk.params)
+
+    def read(self, name: str) -> Sequence[Wire]:
+        """The arguments of a reply; none if there is nothing to read."""
+        desk = self.desk
+        if name in desk.params:
+            return [on_the_wire(desk.params[name], desk.value(name))]
+        match name:
+            case "preset":
+                return [desk.settled.preset.name]
+            case "morph-target":
+                target = desk.settled.preset.morph_target
+                return [target.name if target else ""]
+            case "emotion":
+                return [value for path in EMOTION_PATHS for value in self.read(path)]
+            case "learn":
+                return [desk.learning]
+            case "error":
+                return [desk.error]
+        return []
+
+    def attempt(self, request: Request | None) -> bool:
+        """As `request`, for a sender that cannot be told of an error. None is junk."""
+        if request is None:
+            self.ignore(f"not an OSC message for {PREFIX}")
+            return False
+        try:
+            self.request(*request)
+        except AgogicError as error:
+            self.ignore(str(error), request[0])
+            return False
+        return True
+
+    def ignore(self, cause: str, name: str = "") -> None:
+        """Count junk, and now and then say what it was."""
+        self.ignored += 1
+        if cause != self._complaint and monotonic() >= self._complained_s + _COMPLAIN_EVERY_S:
+            self._complaint, self._complained_s = cause, monotonic()
+            known = [*ADDRESSES, *self.desk.params]
+            self.desk.notify(
+                f"OSC ignored: {cause}{nearest(name, known) if name not in ('', *known) else ''}"
+            )
+
+    def request(self, name: str, arguments: Sequence[object]) -> None:
+        address = ADDRESSES.get(name)
+        if name in self.desk.params and len(arguments) == 1:
+            self.desk.set(name, self.desk.params[name].coerce(arguments[0]))
+        elif name in self.desk.params:
+            raise AgogicError(f"{PREFIX}{name} takes one value")
+        elif address is None:
+            raise AgogicError(f"there is no address {quoted(PREFIX + name)}")
+        elif not address.writable:
+            raise AgogicError(f"{PREFIX}{name} can only be read")
+        elif not address.tags:
+            if not arguments or _number(name, arguments) != 0:
+                self._press(name)
+        elif name == "emotion":
+            self._set_emotion(arguments)
+        elif name == "locate":
+            self._conduct(Transport(bar=min(max(_number(name, arguments), 1), _MAX_BAR)))
+        elif len(arguments) == 1 and isinstance(arguments[0], str):
+            self._name(name, arguments[0].strip())
+        else:
+            raise AgogicError(f"{PREFIX}{name} takes one name")
+
+    def _press(self, button: str) -> None:
+        match button:
+            case "panic":
+                self.desk.courier.command(Panic())
+            case "new-take":
+                self.desk.set("seed", (self.desk.value("seed") + 1) % int(self.desk.params["seed"].high + 1))
+            case "revert":
+                self.desk.revert()
+            case "tap":
+                self._conduct(Tap(perf_counter() * 1000))
+            case "start" | "stop":
+                self._conduct(Transport(running=button == "start"))
+
+    def _name(self, address: str, name: str) -> None:
+        desk = self.desk
+        if address == "forget":
+            desk.bind(tuple(binding for binding in desk.learned if binding.path != name))
+        elif self.read(address) != [name]:  # so that a controller may repeat what it is told
+            {"preset": desk.choose, "morph-target": desk.morph_to, "learn": desk.learn}[address](name)
+
+    def _set_emotion(self, arguments: Sequence[object]) -> None:
+        params = [self.desk.params[path] for path in EMOTION_PATHS if path in self.desk.params]
+        if not len(arguments) == len(params) == len(EMOTION_PATHS):
+            raise AgogicError(f"{PREFIX}emotion takes two numbers")
+        values = [param.coerce(argument) for param, argument in zip(params, arguments, strict=True)]
+        for path, value in zip(EMOTION_PATHS, values, strict=True):
+            self.desk.set(path, value)
+
+    def _conduct(self, command: Command) -> None:
+        if not self._lead:
+            raise AgogicError("tap, start, stop and locate need --tempo lead")
+        self.desk.courier.command(command)
+
+
+def on_the_wire(param: Param, value: Value) -> Wire:
+    if param.kind is Kind.NUMBER:
+        return float(value)
+    if param.kind is Kind.LENGTH:
+        return float(value.in_beats(4))
+    return int(value) if param.kind in (Kind.WHOLE, Kind.SWITCH) else str(value)
+
+
+def _number(name: str, arguments: Sequence[object]) -> float:
+    match arguments:
+        case [int() | float() as number] if isinstance(number, int) or isfinite(number):
+            return number
+    raise AgogicError(f"{PREFIX}{name} takes one number")

@@ -1,0 +1,44 @@
+"""Hands commands to the engine in order, as few as will do and a few at a time."""
+
+from collections import deque
+
+from agogic.engine.messages import Command, SetStyle, SetValue
+from agogic.engine.style import Style
+from agogic.errors import AgogicError
+from agogic.models.parameters import Value
+from agogic.ports.link import Link
+
+_MAX_WAITING = 64
+_VALUES_AT_ONCE = 6  # each costs the timing thread a new style
+
+
+class Courier:
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._commands: deque[Command] = deque()
+        self._styles: deque[Style] = deque()
+        self._values: dict[str, Value] = {}
+
+    def command(self, command: Command) -> None:
+        if len(self._commands) >= _MAX_WAITING:
+            raise AgogicError("too many commands are waiting")
+        self._commands.append(command)
+
+    def restyle(self, *styles: Style) -> None:
+        """They carry their own live values, so whatever still waits is out of date."""
+        self._styles = deque(styles)
+        self._values.clear()
+
+    def set(self, path: str, value: Value) -> None:
+        self._values.pop(path, None)  # of a macro and a value that it drives, the later counts
+        self._values[path] = value
+
+    def flush(self) -> None:
+        """What the engine has no room for is offered again next time."""
+        while self._commands and self._link.send(self._commands[0]):
+            self._commands.popleft()
+        while self._styles and self._link.send(SetStyle(self._styles[0])):
+            self._styles.popleft()
+        for path in [] if self._styles else list(self._values)[:_VALUES_AT_ONCE]:
+            if self._link.send(SetValue(path, self._values[path])):
+                del self._values[path]

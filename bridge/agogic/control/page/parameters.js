@@ -1,0 +1,88 @@
+// Every parameter, by part: a card for each model, open if the preset uses it.
+
+import { control } from "./controls.js";
+import { byId, make, titled, write } from "./dom.js";
+
+export class Parameters {
+  #store;
+  #models = [];
+  #style;
+  #part = null; // null: all parts
+  #builtFor = "";
+
+  constructor(store) {
+    this.#store = store;
+    byId("search").oninput = () => this.#buildCards();
+  }
+
+  /** Built anew only if it must be, so that a reload does not take a fader from under the hand. */
+  show(models, style) {
+    this.#models = models;
+    this.#style = style;
+    const shape = JSON.stringify([models.length, style.values.preset, style.parts]);
+    if (shape === this.#builtFor) return;
+    this.#builtFor = shape;
+    if (!style.parts.includes(this.#part)) this.#part = null;
+    this.#buildTabs();
+    this.#buildCards();
+  }
+
+  #buildTabs() {
+    const tabs = [null, ...this.#style.parts].map((part) => {
+      const tab = make("button", { "aria-pressed": part === this.#part }, part ?? "All parts");
+      tab.onclick = () => {
+        this.#part = part;
+        for (const other of tabs) other.setAttribute("aria-pressed", other === tab);
+        this.#buildCards();
+      };
+      return tab;
+    });
+    byId("parts").replaceChildren(...(tabs.length > 1 ? tabs : []));
+  }
+
+  #buildCards() {
+    const wanted = byId("search").value.trim().toLowerCase();
+    const groups = new Map();
+    for (const model of this.#models) {
+      const found = (param) => `${param.path} ${titled(model.name)} ${param.help}`.toLowerCase().includes(wanted);
+      const params = model.params.filter((param) => (this.#part === null || param.perPart) && found(param));
+      if (!params.length) continue;
+      const open = Boolean(wanted) || this.#usage(model) !== "";
+      const group = open && !wanted ? "In this performance" : model.group;
+      groups.set(group, [...(groups.get(group) ?? []), this.#card(model, params, open)]);
+    }
+    const inUseFirst = [...groups].sort(([, a], [, b]) => b[0].open - a[0].open);
+    const sections = inUseFirst.flatMap(([group, cards]) => [
+      make("h2", {}, group),
+      make("div", { class: "cards" }, ...cards),
+    ]);
+    byId("models").replaceChildren(...(sections.length ? sections : [make("h2", {}, "Nothing found")]));
+  }
+
+  #card(model, params, open) {
+    const title = titled(model.name || "general");
+    const usage = make("i");
+    const summary = make("summary", {}, usage, make("b", {}, title), make("small", {}, model.help));
+    const card = make("details", { class: "model panel" }, summary);
+    const context = `${this.#part ?? ""} ${title}`;
+    const fill = () => {
+      if (!card.open || card.children.length > 1) return;
+      card.append(...params.map((param) => control(this.#store, this.#pathOf(param), param, { context })));
+    };
+    card.open = open;
+    card.ontoggle = fill;
+    fill();
+    this.#store.watch(card, () => write(usage, this.#usage(model)));
+    return card;
+  }
+
+  #pathOf(param) {
+    return this.#part === null ? param.path : `part/${this.#part}/${param.path}`;
+  }
+
+  #usage(model) {
+    if (this.#style.dated[this.#part ?? ""]?.includes(model.name)) return "changes with the bar";
+    const moved = (param) => (this.#store.values[this.#pathOf(param)] ?? param.default) !== param.default;
+    return !model.name || model.params.some(moved) ? "in use" : "";
+  }
+}

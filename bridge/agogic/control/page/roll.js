@@ -1,0 +1,183 @@
+// The scrolling piano roll, above the tempo and loudness curves.
+
+import { clamp } from "./dom.js";
+
+const GUTTER_PX = 44;
+const AHEAD_PX = 16;
+const LANE_SHARE = 0.19;
+const MIN_KEYS = 24;
+const FULL_COLOUR_MS = 20; // a note this early or late has the legend's colour
+const EASING = 0.12;
+const FRAME_MS = 30;
+const REST_MS = 250; // between frames while there is nothing to scroll
+const BLACK_KEYS = new Set([1, 3, 6, 8, 10]);
+const [EARLY, ON_TIME, LATE] = [[92, 200, 255], [226, 230, 238], [255, 180, 84]];
+const INK = { written: "#8791a3", label: "#9ba3b2", rule: "#232732", blackKey: "#ffffff06", gutter: "#111319" };
+const LANES = [
+  { key: "tempo", title: "TEMPO", unit: "bpm", colour: "#b79cff", leastSpan: 8 },
+  { key: "loudness", title: "LOUDNESS", unit: "velocity", colour: "#63d897", leastSpan: 24 },
+];
+
+export class Roll {
+  spanMs = 6000;
+  frozenMs = null;
+  #canvas;
+  #pen;
+  #trace;
+  #ranges = {};
+  #nowMs = 0;
+  #width = 0;
+
+  /** `clock` gives the daemon's time of what is being heard. */
+  constructor(canvas, trace, clock) {
+    this.#canvas = canvas;
+    this.#pen = canvas.getContext("2d");
+    this.#trace = trace;
+    let dueMs = 0;
+    const animate = (frameMs) => {
+      requestAnimationFrame(animate);
+      if (frameMs < dueMs) return;
+      this.#nowMs = this.frozenMs ?? clock();
+      dueMs = frameMs + (this.#draw() ? FRAME_MS : REST_MS);
+    };
+    requestAnimationFrame(animate);
+  }
+
+  #draw() {
+    const height = this.#fit();
+    const laneHeight = Math.round(height * LANE_SHARE);
+    const rollHeight = height - laneHeight * LANES.length;
+    const fromMs = this.#nowMs - this.spanMs;
+    const notes = [...this.#trace.notes.values()].filter((note) => (note.played_end_ms ?? Infinity) > fromMs);
+    const onsets = this.#trace.onsets().filter((_, index, all) => (all[index + 2]?.playedMs ?? Infinity) > fromMs);
+    this.#within(0, rollHeight, () => this.#drawNotes(notes, rollHeight));
+    LANES.forEach((lane, index) => {
+      const draw = () => this.#drawLane(lane, notes.length ? onsets : [], laneHeight);
+      this.#within(rollHeight + index * laneHeight, laneHeight, draw);
+    });
+    this.#box("#ffffff55", this.#x(this.#nowMs), 0, 1, height);
+    return notes.length > 0;
+  }
+
+  #fit() {
+    const { clientWidth, clientHeight } = this.#canvas;
+    const [width, height] = [clientWidth, clientHeight].map((size) => Math.round(size * devicePixelRatio));
+    if (this.#canvas.width !== width || this.#canvas.height !== height) Object.assign(this.#canvas, { width, height });
+    this.#width = clientWidth;
+    this.#pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    this.#pen.clearRect(0, 0, clientWidth, clientHeight);
+    this.#pen.font = "10px Inter, system-ui, sans-serif";
+    this.#pen.textBaseline = "middle";
+    return clientHeight;
+  }
+
+  #drawNotes(notes, height) {
+    const [low, high] = this.#range("pitch", notes.map((note) => note.pitch), MIN_KEYS, 2, [48, 72]);
+    const row = height / (high - low);
+    const y = (pitch) => (high - pitch - 0.5) * row;
+    const keys = Array.from({ length: Math.ceil(high - low) + 2 }, (_, index) => Math.floor(low) + index);
+    for (const key of keys) {
+      if (BLACK_KEYS.has(key % 12)) this.#box(INK.blackKey, 0, y(key), this.#width, row);
+      if (key % 12 === 0) this.#box(INK.rule, 0, y(key) + row, this.#width, 1);
+    }
+    const thickness = clamp(row, 7, 14);
+    for (const note of notes) this.#drawNote(note, y(note.pitch) + (row - thickness) / 2, thickness);
+    this.#box(INK.gutter, 0, 0, GUTTER_PX, height);
+    for (const key of keys) {
+      this.#box(BLACK_KEYS.has(key % 12) ? INK.rule : "#5b6374", GUTTER_PX - 10, y(key), 10, row - 0.5);
+      if (key % 12 === 0) this.#text(`C${key / 12 - 1}`, GUTTER_PX - 15, y(key) + row / 2, "right");
+    }
+    if (!notes.length) {
+      this.#pen.font = "14px Inter, system-ui, sans-serif";
+      this.#text("Notes appear here as they are played", this.#width / 2, height * 0.8, "center");
+    }
+  }
+
+  #drawNote(note, y, thickness) {
+    const pen = this.#pen;
+    const extent = (startMs, endMs) => {
+      const start = this.#x(startMs);
+      return [start, Math.max(this.#x(Math.min(endMs ?? Infinity, this.#nowMs)) - start, 2)];
+    };
+    if (note.written_ms <= this.#nowMs) {
+      const [x, width] = extent(note.written_ms, note.written_end_ms);
+      pen.strokeStyle = INK.written;
+      pen.strokeRect(x, Math.round(y) - 0.5, width, Math.round(thickness) + 1);
+    }
+    if (note.played_ms <= this.#nowMs) {
+      const [x, width] = extent(note.played_ms, note.played_end_ms);
+      this.#box(colourOf(note), x, Math.round(y) + 1, width, Math.round(thickness) - 2);
+    }
+  }
+
+  #drawLane({ key, title, unit, colour, leastSpan }, onsets, height) {
+    const pen = this.#pen;
+    const heard = onsets.filter((onset) => onset.playedMs <= this.#nowMs);
+    const [low, high] = this.#range(key, heard.flatMap((onset) => onset[key]), leastSpan, leastSpan / 6, [60, 120]);
+    const curve = (which) => {
+      const path = new Path2D();
+      heard.forEach((onset) => {
+        const y = 4 + ((high - onset[key][which]) / (high - low)) * (height - 8);
+        path[onset.afterSilence ? "moveTo" : "lineTo"](this.#x(onset.playedMs), y);
+      });
+      return path;
+    };
+    pen.setLineDash([3, 4]);
+    pen.strokeStyle = INK.written;
+    pen.stroke(curve(0));
+    pen.setLineDash([]);
+    Object.assign(pen, { strokeStyle: colour, lineJoin: "round", lineWidth: 7, globalAlpha: 0.14 });
+    pen.stroke(curve(1));
+    Object.assign(pen, { lineWidth: 1.75, globalAlpha: 1 });
+    pen.stroke(curve(1));
+    this.#box(INK.gutter, 0, 0, GUTTER_PX, height);
+    this.#box(INK.rule, 0, 0, this.#width, 1);
+    this.#text(`${title}  ${unit}`, GUTTER_PX + 8, 12, "left", colour);
+    if (!heard.length) return;
+    this.#text(Math.round(high), GUTTER_PX - 8, 12, "right");
+    this.#text(Math.round(low), GUTTER_PX - 8, height - 9, "right");
+  }
+
+  /** An axis that holds `values`, eased so that the picture does not jump. */
+  #range(key, values, leastSpan, margin, atFirst) {
+    if (!values.length) return this.#ranges[key] ?? atFirst;
+    const [least, most] = [Math.min(...values), Math.max(...values)];
+    const spare = Math.max(leastSpan - (most - least), 0) / 2 + margin;
+    const wanted = [least - spare, most + spare];
+    this.#ranges[key] = (this.#ranges[key] ?? wanted).map((now, end) => now + (wanted[end] - now) * EASING);
+    return this.#ranges[key];
+  }
+
+  #x(timeMs) {
+    const right = this.#width - AHEAD_PX;
+    return right - ((this.#nowMs - timeMs) / this.spanMs) * (right - GUTTER_PX);
+  }
+
+  #within(top, height, draw) {
+    const pen = this.#pen;
+    pen.save();
+    pen.translate(0, top);
+    pen.beginPath();
+    pen.rect(0, 0, this.#width, height);
+    pen.clip();
+    draw();
+    pen.restore();
+  }
+
+  #box(colour, ...bounds) {
+    this.#pen.fillStyle = colour;
+    this.#pen.fillRect(...bounds);
+  }
+
+  #text(text, x, y, textAlign, fillStyle = INK.label) {
+    Object.assign(this.#pen, { textAlign, fillStyle }).fillText(text, x, y);
+  }
+}
+
+/** The hue says early or late, and the brightness how loud. */
+function colourOf({ played_ms, written_ms, played_velocity }) {
+  const lateness = clamp((played_ms - written_ms) / FULL_COLOUR_MS, -1, 1);
+  const target = lateness < 0 ? EARLY : LATE;
+  const rgb = ON_TIME.map((part, index) => Math.round(part + (target[index] - part) * Math.sqrt(Math.abs(lateness))));
+  return `rgb(${rgb.join(" ")} / ${clamp(0.2 + played_velocity / 115, 0, 1)})`;
+}

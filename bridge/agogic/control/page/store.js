@@ -1,0 +1,73 @@
+// The page's copy of the daemon's values. Controls watch it, and write through it.
+
+const SEND_EVERY_MS = 25;
+const HAND_RULES_MS = 400; // until then, the daemon may still be echoing earlier moves
+
+export class Store {
+  values = {};
+  live = new Set();
+  bindings = [];
+  #daemon;
+  #watchers = new Set();
+  #movedMs = new Map();
+  #unsent = new Map();
+  #confirmed = {};
+  #settling;
+
+  constructor(daemon) {
+    this.#daemon = daemon;
+    daemon.on("style", ({ values, live, bindings }) => {
+      this.#confirmed = {};
+      this.bindings = bindings;
+      this.#receive(values, live);
+    });
+    daemon.on("values", ({ values, live }) => this.#receive(values, live));
+  }
+
+  /** Call `show` now and after every change, for as long as `element` is on the page. */
+  watch(element, show) {
+    this.#watchers.add({ element, show });
+    show();
+  }
+
+  set(path, value) {
+    if (!this.#unsent.size) setTimeout(() => this.#flush(), SEND_EVERY_MS);
+    this.#unsent.set(path, value);
+    this.#movedMs.set(path, performance.now());
+    this.values[path] = value;
+    this.#show();
+    clearTimeout(this.#settling);
+    this.#settling = setTimeout(() => this.#receive({}, this.live), HAND_RULES_MS + SEND_EVERY_MS);
+  }
+
+  /** Anything but a fader's move. Moves made before it go first. */
+  send(...message) {
+    this.#flush();
+    this.#movedMs.clear();
+    this.#daemon.send(...message);
+  }
+
+  #flush() {
+    for (const [path, value] of this.#unsent) this.#daemon.send(path, value);
+    this.#unsent.clear();
+  }
+
+  #receive(values, live) {
+    this.live = new Set(live);
+    this.values = { ...Object.assign(this.#confirmed, values), ...this.#underTheHand() };
+    this.#show();
+  }
+
+  #underTheHand() {
+    const recent = [...this.#movedMs].filter(([, ms]) => performance.now() - ms < HAND_RULES_MS);
+    this.#movedMs = new Map(recent);
+    return Object.fromEntries(recent.map(([path]) => [path, this.values[path]]));
+  }
+
+  #show() {
+    for (const watcher of this.#watchers) {
+      if (watcher.element.isConnected) watcher.show();
+      else this.#watchers.delete(watcher);
+    }
+  }
+}

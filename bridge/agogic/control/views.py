@@ -1,0 +1,90 @@
+"""The table, the style and the status, as the page is told them."""
+
+from collections.abc import Iterable
+
+from agogic.control.console import Console
+from agogic.control.desk import Desk
+from agogic.models.parameters import Kind, Param, Value
+from agogic.models.table import models, path_of
+from agogic.ports.link import LiveStatus
+
+View = dict[str, object]
+
+
+def table_view() -> list[View]:
+    return [
+        {
+            "name": name,
+            "group": model.group,
+            "help": (model.__doc__ or "").strip().partition("\n")[0],
+            "params": [_param_view(path_of(name, p.name), p) for p in model.params if p.live],
+        }
+        for name, model in models().items()
+    ]
+
+
+def style_view(desk: Desk) -> View:
+    preset = desk.style.preset
+    macros = {f"macro/{macro.name}": macro for macro in preset.macros}
+    bindings = [(binding, True) for binding in desk.learned] + [(b, False) for b in preset.bindings]
+    return {
+        "about": " ".join(preset.about.split()),
+        "warnings": preset.warnings,
+        "parts": [part.name for part in preset.parts],
+        "dated": {"": list(preset.cues)} | {p.name: [*preset.cues, *p.cues] for p in preset.parts},
+        "macros": [_param_view(path, desk.params[path]) | {"step": m.step} for path, m in macros.items()],
+        "bindings": [{"path": b.path, "controller": b.controller, "learned": own} for b, own in bindings],
+    }
+
+
+def values_view(console: Console, names: Iterable[str]) -> View:
+    desk = console.desk
+    values: View = {}
+    for name in names:
+        if name in desk.params:
+            values[name] = _shown(desk.params[name], desk.value(name))
+        elif len(arguments := console.read(name)) == 1:
+            values[name] = arguments[0]
+    return {"values": values, "live": list(desk.style.live)}
+
+
+def status_view(status: LiveStatus, ignored: int) -> View:
+    engine, health = status
+    remarks = {
+        health.fault: health.fault,
+        "Overloaded: notes are passing unchanged": health.overloaded,
+        "The lookahead or --max-late is compressing the tempo curve": engine.squeezed,
+        "Following a known part": engine.knows_part,
+        f"Notes dropped: {engine.dropped}": engine.dropped,
+        f"Notes passed unchanged for want of time: {engine.unperformed}": engine.unperformed,
+        f"Dropouts: {health.dropouts}": health.dropouts,
+        f"OSC messages ignored: {ignored}": ignored,
+    }
+    return {
+        "clock": engine.clock,
+        "bpm": engine.bpm,
+        "bar": engine.bar,
+        "beat": engine.beat,
+        "sounding": engine.sounding,
+        "late": health.late_events,
+        "remarks": [text for text, applies in remarks.items() if applies],
+    }
+
+
+def _param_view(path: str, param: Param) -> View:
+    return {
+        "path": path,
+        "name": param.name,
+        "kind": param.kind,
+        "default": _shown(param, param.default),
+        "low": param.low,
+        "high": param.high,
+        "unit": param.unit,
+        "help": param.help,
+        "choices": param.choices,
+        "perPart": param.per_part,
+    }
+
+
+def _shown(param: Param, value: Value) -> object:
+    return param.format(value) if param.kind in (Kind.LENGTH, Kind.TEXT) else value
