@@ -1,6 +1,7 @@
 """The preset format's own elements. The models' elements come from the parameter table."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import NamedTuple
 
 from agogic.models.base import Model
@@ -138,12 +139,14 @@ DATING = {
 }
 
 
-def written_params(model: Model) -> dict[str, Param]:
+@cache
+def written_params(model: Model) -> Mapping[str, Param]:
     """The model's parameters that a preset can state, by attribute."""
     return {param.name: param for param in model.params if param.kind is not Kind.DATA}
 
 
-def written_models() -> dict[str, Model]:
+@cache
+def written_models() -> Mapping[str, Model]:
     """The models that have an element, by tag."""
     return {name: model for name, model in models().items() if name and written_params(model)}
 

@@ -1,6 +1,6 @@
 """One preset file, laid over the preset that it extends."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from agogic.music.metre import Metre, MetreMap, parse_metre
 from agogic.presets.controls import read_bindings, read_macros
 from agogic.presets.entries import Definitions, Entries, by_name
 from agogic.presets.grammar import MAX_ENTRIES, MAX_PARTS, VERSION, check_form
+from agogic.presets.idle import idle_settings
 from agogic.presets.notation import (
     MAX_BAR,
     parse_channel,
@@ -79,7 +80,7 @@ def read_preset(root: Element, files: Files) -> XmlPreset:
         mpe_members=_members(root, "mpe", "channels", parse_channels, base.mpe_members),
         macros=macros,
         bindings=read_bindings(root, base.bindings, part_names, macros),
-        warnings=(*base.warnings, *root.document.warnings, *_warnings(root, parts)),
+        warnings=(*base.warnings, *root.document.warnings, *idle_settings(root, parts, macros)),
         sources=tuple(dict.fromkeys((path, *(file for file, _ in entries.loaded), *base.sources))),
         definitions=entries.definitions,
         loaded=(*base.loaded, *entries.loaded),
@@ -185,17 +186,3 @@ def _with_programs(base: XmlPreset, root: Element, find: Callable[[str], Path]) 
             raise element.error(f"every <program> must have the same channel as on line {elements[0].line}")
         links[number - 1] = Link(element.require("preset", find), element.where)
     return replace(base, program_links=links, program_channel=channel)
-
-
-def _warnings(root: Element, parts: tuple[Part, ...]) -> Iterator[str]:
-    own = by_name(root, "part")
-    for scope in (root, *own.values()):
-        if scope.text:
-            yield f"{scope.where}: the loose text {quoted(scope.text)} in <{scope.tag}> is ignored"
-    for index, part in enumerate(parts):
-        if part.name in own and (taker := next((p for p in parts[:index] if _covers(p, part)), None)):
-            yield f"{own[part.name].where}: part '{part.name}' gets no notes: '{taker.name}' takes them first"
-
-
-def _covers(first: Part, second: Part) -> bool:
-    return first.channels >= second.channels and set(first.keys) >= set(second.keys)
