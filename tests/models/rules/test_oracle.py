@@ -5,8 +5,8 @@ import pytest
 
 from agogic.listening import TUNE, comma_weight
 from agogic.listening.scope import all_onsets
-from agogic.models.base import Release, Touch
 from tests.listening.music import read_rows, read_score, style_of
+from tests.models.rules.hooks import shape
 from tests.support import data
 
 MELODIES = ("bach-sarabande", "berwald", "brahms", "chopin-mazurka", "ekorrn", "synthetic")
@@ -45,7 +45,6 @@ CASES = {
     "repetition-articulation-k1": ("repetition-articulation", {"k": 1}),
     "overall-articulation-k1": ("overall-articulation", {"k": 1}),
 }
-LILTS = ("kth-inegales", "ensemble-swing")
 
 
 def load(melody, case):
@@ -82,39 +81,13 @@ def expected(melody, case, music, rows):
     return np.array(notes, float).T
 
 
-def play(music, style):
-    """Call the hooks as the engine does: each note's stretch, its moves at both ends, and its level."""
-    role = style.everyone
-    scene, hooks, notes = role.scene(1, False, music.bars), role.hooks(True, False), []
-    for onset in all_onsets(music.sheet()):
-        (note,) = onset.notes
-        touch = Touch(note, note.velocity)
-        release = Release(touch, note.length_beats)
-        for track in hooks.strike:
-            track.model.strike([touch], track.undated, scene)
-        for track in hooks.release:
-            track.model.release(release, track.undated, scene)
-        stretch = sum(t.model.stretch_ms(onset, t.undated, scene) for t in hooks.stretch if onset.next)
-        stretch += sum(t.model.closing_ms(onset, t.undated, scene) for t in hooks.closing if onset.next)
-        notes.append(
-            (
-                onset.time_ms,
-                note.length_beats * onset.ms_per_beat,
-                stretch,
-                touch.delay_ms,
-                release.delay_ms,
-                touch.level_db,
-            )
-        )
-    return np.array(notes).T
-
-
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("melody", MELODIES)
 def test_rule_matches_director_musices(melody, case):
     music, rows, style = load(melody, case)
     to_next, sounding, level_db, resting = expected(melody, case, music, rows)
-    start, length, stretch, start_delay, end_delay, our_level_db = play(music, style)
+    start, length = np.array([note[:2] for note in music.notes]).T * 60_000 / music.bpm
+    stretch, start_delay, end_delay, our_level_db, _ = np.array(shape(music, style))
     assert our_level_db == pytest.approx(level_db, abs=0.01)
     assert np.diff(start + start_delay) + stretch[:-1] == pytest.approx(to_next[:-1], abs=0.1)
     ours = length + stretch - start_delay + end_delay
