@@ -1,6 +1,7 @@
 """`agogic train`."""
 
 import os
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from agogic.presets.preset import Preset
 from agogic.presets.writer import preset_xml
 from agogic.takes.take import MAX_NOTES, read_take
 from agogic.training.courses import LISTENING
-from agogic.training.lessons import marked_piece, played_piece
+from agogic.training.lessons import is_deadpan, marked_piece, played_piece
 from agogic.training.personal import ENOUGH_NOTES, Outcome, course_for, learn
 from agogic.training.pieces import Piece
 
@@ -77,7 +78,8 @@ def command(
     values = _values(model, model_path, drums, takes[0])
     write_atomically(model_path, replace(outcome.weights, credit=about).encode())
     write_atomically(preset_path, preset_xml(Preset(preset_path.stem, about, values)).encode())
-    click.echo(f"Wrote {preset_path} and {model_path.name} beside it. Play it with --preset {save}")
+    name = shlex.quote(save if is_path(save) else preset_path.stem)
+    click.echo(f"Wrote {preset_path} and {model_path.name} beside it. Play it with --preset {name}")
 
 
 def _targets(save: str, force: bool) -> tuple[Path, Path]:
@@ -116,6 +118,8 @@ def _read_pieces(
             alignment = read_aligned(take, scores[number % len(scores)] if scores else None, grid)
             click.echo(f"{take}: {alignment.summary()}")
             pieces.append(played_piece(alignment, drums=model == "drummer"))
+            if is_deadpan(pieces[-1]):
+                _warn(f"{take} is on the grid and at one velocity; give it what you played, unquantised")
         if sum(len(piece.pitch) for piece in pieces) > MAX_NOTES:
             raise AgogicError(f"the takes are over the limit of {MAX_NOTES:,} notes in all")
     return pieces

@@ -52,6 +52,12 @@ def marked_piece(melody: Take) -> Piece:
     return replace(piece, group_starts=tuple(sorted(map(snap, starts))))
 
 
+def is_deadpan(piece: Piece) -> bool:
+    """Whether a score has been given as a take."""
+    (playing,) = piece.playings
+    return bool(np.nanstd(playing.velocity) == 0 and np.nanstd(playing.start_ms - piece.written_ms) < 1)
+
+
 def _written_order(note: Note) -> tuple[float, int]:
     return snap(note.beat), note.pitch
 
