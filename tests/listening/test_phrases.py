@@ -1,9 +1,10 @@
 import pytest
 
 from agogic.listening import Level, phrase_at, phrases_of
+from agogic.listening.scope import all_onsets
 from agogic.music.sheet import Marks
 from tests.bench.listening import comma_score
-from tests.listening.music import Music, cue, line, style_of
+from tests.listening.music import Music, cue, line, note_at, style_of
 from tests.support import data
 
 FLOWING = "60:1 62 64 65 "
@@ -63,3 +64,15 @@ def test_a_preset_can_state_the_phrases_or_their_usual_length():
     assert starts(music.sheet(), scene=stated.everyone.scene(1, False, music.bars)) == [0, 7]
     in_threes = style_of({"listening/phrase-bars": 3}).everyone.scene(1, False, music.bars)
     assert starts(music.sheet(), scene=in_threes) == starts(music.sheet(35), scene=in_threes) == [0, 12, 24]
+
+
+@pytest.mark.parametrize("ahead_beats", [0, 0.7, 5, 9.5])
+@pytest.mark.parametrize("level", Level)
+def test_a_phrase_that_is_remembered_is_the_one_that_would_be_heard_afresh(level, ahead_beats):
+    music = Music(line(("67:1 " + FLOWING * 3 + "72:3 ") * 3, start=3))
+    sheet = music.sheet(known_beat=100)
+    for onset in all_onsets(sheet):
+        afresh = music.sheet(known_beat=100)
+        sheet.known_beat = afresh.known_beat = onset.beat + ahead_beats
+        twin = note_at(afresh, onset.beat, onset.notes[0].pitch).onset
+        assert phrase_at(onset, level) == phrase_at(twin, level)

@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import inf, log2
 from typing import NamedTuple
 
-from agogic.listening.lines import TUNE, Event
+from agogic.listening.lines import TUNE
 from agogic.listening.markers import Level, markers_of
 from agogic.listening.punctuation import comma_weight, tune_of
 from agogic.listening.scope import SLACK_BEATS, all_onsets, onsets_between
@@ -14,6 +14,7 @@ from agogic.music.sheet import Onset, Sheet
 
 _UPBEAT_BARS = 0.5  # a phrase may start this long before its bar line
 _BAR_LINE_BONUS = 0.5  # for starting right on it
+_STRONGEST_COMMA = 1.5
 _IRREGULARITY, _ODDNESS = 4.0, 1.5  # the price of twice or half the usual length, and of an odd bar
 
 
@@ -28,23 +29,24 @@ def cadence_at(near: Onset, line_beat: float, scene: Scene | None) -> Cadence:
     bar_beats = near.bar.length_beats
     since_beat = line_beat - 1.5 * bar_beats
     best = Cadence(line_beat, 0.0)
-    for event in filter(None, map(TUNE.at, onsets_between(near, since_beat, line_beat))):
+    for event in filter(None, map(TUNE.at, reversed(onsets_between(near, since_beat, line_beat)))):
         next_beat = following.onset.beat if (following := event.next) else inf
         if next_beat < line_beat - _UPBEAT_BARS * bar_beats - SLACK_BEATS:
-            continue
-        on_line = next_beat > line_beat - SLACK_BEATS
-        weight = comma_weight(event, scene, since_beat)
-        strength = (
-            _strength(event, weight, min(next_beat - event.onset.beat, bar_beats)) + on_line * _BAR_LINE_BONUS
+            break
+        # A long wait for the next note, a rest and a comma each count.
+        on_line, wait_beats = (
+            next_beat > line_beat - SLACK_BEATS,
+            min(next_beat - event.onset.beat, bar_beats),
         )
-        if (weight or on_line) and strength > best.strength:
+        strength = 3 * wait_beats / event.onset.bar.length_beats + bool(event.rest_ms)
+        strength += on_line * _BAR_LINE_BONUS
+        if strength + _STRONGEST_COMMA < best.strength:
+            continue
+        weight = comma_weight(event, scene, since_beat)
+        strength += min(weight / 10, _STRONGEST_COMMA)
+        if (weight or on_line) and strength >= best.strength:
             best = Cadence(min(next_beat, line_beat), strength)
     return best
-
-
-def _strength(event: Event, comma: float, wait_beats: float) -> float:
-    """A long wait for the next note, a rest and a comma each count."""
-    return 3 * wait_beats / event.onset.bar.length_beats + bool(event.rest_ms) + min(comma, 15.0) / 10
 
 
 def find_starts(sheet: Sheet, phrase_bars: int, scene: Scene | None) -> dict[float, Level]:

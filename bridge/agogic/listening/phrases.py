@@ -12,7 +12,8 @@ from agogic.listening.cadences import cadence_at, find_starts
 from agogic.listening.lines import TUNE
 from agogic.listening.markers import Dated, Level, markers_of
 from agogic.listening.scope import SLACK_BEATS, all_onsets, hears_whole_piece, is_known, onsets_between
-from agogic.models.base import Scene
+from agogic.models.base import Scene, Settings
+from agogic.music.metre import Bar
 from agogic.music.sheet import Onset, Sheet
 
 __all__ = ["USUAL_BARS", "Level", "Phrase", "phrase_at", "phrases_of"]
@@ -20,6 +21,7 @@ __all__ = ["USUAL_BARS", "Level", "Phrase", "phrase_at", "phrases_of"]
 USUAL_BARS = 4
 _MOST_MARKS = 64  # within one phrase
 _MOST_KEPT = 32
+_MEMO_NAMES = {level: level.name.lower() for level in Level}
 
 _Marks = Callable[[float], tuple[Level, float, float] | None]  # the mark in force, its start and its end
 
@@ -31,11 +33,59 @@ class Phrase(NamedTuple):
     closes: Level  # the largest size of phrase that ends with it
 
 
+class _Answer(NamedTuple):
+    """The latest phrase of one size, which serves the next notes of its bar until more is known."""
+
+    phrase: Phrase
+    given: tuple[Bar, bool, Settings | None]
+    since_beat: float
+    until_beat: float
+    least_known_beat: float
+    most_known_beat: float
+
+
 def phrase_at(onset: Onset, level: Level, scene: Scene | None = None) -> Phrase | None:
     """None if phrases are stated, but none of this size."""
-    sheet = onset.sheet
-    if scene and scene.settings_at("phrase", onset.beat).level != "auto":
+    sheet, beat = onset.sheet, onset.beat
+    if scene and scene.settings_at("phrase", beat).level != "auto":
         return _marked(onset, level, lambda beat: _stated(scene, beat), scene)
+    answer: _Answer | None = sheet.memo.get(_MEMO_NAMES[level])
+    if (
+        answer
+        and answer.since_beat <= beat < answer.until_beat
+        and answer.least_known_beat <= sheet.known_beat <= answer.most_known_beat
+        and answer.given == (onset.bar, sheet.complete, _listening(beat, scene))
+    ):
+        return answer.phrase
+    if phrase := _unstated(onset, level, scene):
+        given = onset.bar, sheet.complete, _listening(beat, scene)
+        sheet.memo[_MEMO_NAMES[level]] = _Answer(
+            phrase, given, beat, phrase.end_beat - SLACK_BEATS, sheet.known_beat, _next_news(onset, scene)
+        )
+    return phrase
+
+
+def _listening(beat: float, scene: Scene | None) -> Settings | None:
+    return scene.settings_at("listening", beat) if scene else None
+
+
+def _next_news(onset: Onset, scene: Scene | None) -> float:
+    """How far the music may become known before a phrase could end elsewhere: to a bar past a bar line."""
+    known_beat, bar = onset.sheet.known_beat, onset.bar
+    if known_beat == inf or markers_of(onset.sheet).phrases.beats:
+        return known_beat
+    number = _bar_number(onset, known_beat - bar.length_beats, scene)
+    return _line_beat(onset, number + 1, scene) + bar.length_beats - SLACK_BEATS
+
+
+def _bar_number(near: Onset, beat: float, scene: Scene | None) -> int:
+    if scene and near.placed:
+        return scene.metre.bar_at(beat - SLACK_BEATS).number
+    return near.bar.number + floor((beat - SLACK_BEATS - near.bar.start_beat) / near.bar.length_beats)
+
+
+def _unstated(onset: Onset, level: Level, scene: Scene | None) -> Phrase | None:
+    sheet = onset.sheet
     if (marked := markers_of(sheet).phrases).beats:
         return _marked(onset, level, marked.at, scene)
     if not hears_whole_piece(sheet, scene):

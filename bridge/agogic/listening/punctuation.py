@@ -84,6 +84,8 @@ def _against_earlier(event: Event, context: _Context, depth: int) -> float | Non
 
 def _weight(event: Event, context: _Context) -> float | None:
     """The evidence for a comma. None is no evidence, which differs from evidence that sums to 0."""
+    if _flows_on(event, context):
+        return None
     window = _window(event, context)
     _, before, this, after, later = window
     if not this:
@@ -103,8 +105,7 @@ def _weight(event: Event, context: _Context) -> float | None:
     found += [long_note] if long_note is not None else []
     following = event.after
     near_ending = following and (following.final or following.rest_ms)
-    mean_beats = context.mean_beats or fmean([span.beats for span in window if span])
-    if near_ending or this.beats < 0.6 * mean_beats - SLACK_BEATS:
+    if found and (near_ending or this.beats < 0.6 * _mean_beats(window, context) - SLACK_BEATS):
         found.clear()
     if (shorter := _shorter_notes_weight(this, after, later)) is not None:
         found.append(shorter if long_note is None else max(shorter - long_note, 0.0))
@@ -113,6 +114,17 @@ def _weight(event: Event, context: _Context) -> float | None:
     if _resolves(event, context):
         return sum(found) - 4 if sum(found) >= 4 else None
     return sum(found)
+
+
+def _flows_on(event: Event, context: _Context) -> bool:
+    """The common case, told cheaply: no leap, no rest, no chord to resolve on, and no shorter note next."""
+    interval = event.interval
+    if interval is None or abs(interval) >= 3 or not event.ms or not (after := event.after) or not after.ms:
+        return False
+    if event.ms / event.onset.ms_per_beat > after.ms / after.onset.ms_per_beat + 1e-9:
+        return False
+    before = event.before
+    return not before or not stated_chord(before.onset, before.onset.beat, context.scene)
 
 
 def _window(event: Event, context: _Context) -> list[_Span | None]:
@@ -135,6 +147,11 @@ def _window(event: Event, context: _Context) -> list[_Span | None]:
     if len(later) == 2 and not reached.final and not event.rest_ms and (last := later[1]):
         later.append(_Span(last.pitch, last.beats))
     return [None, None, *earlier][-2:] + [*later, None, None][:3]
+
+
+def _mean_beats(window: list[_Span | None], context: _Context) -> float:
+    lengths = [span.beats for span in window if span]
+    return context.mean_beats or sum(lengths) / len(lengths)
 
 
 def _spans(event: Event, usual_beats: float) -> list[_Span]:

@@ -36,11 +36,14 @@ class Punctuation(_Breath):
     needs = Needs(pitch=True, onsets_ahead=3)
     params = (K, DUR, DUROFF)
 
+    def has_comma(self, event: Event, settings: Settings, scene: Scene) -> bool:
+        return bool(comma_weight(event, scene))
+
     def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
         return float(0.45 * settings.dur * self.gap_ms(event, ms, settings, scene))
 
     def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
-        if event.interval is None or not comma_weight(event, scene):
+        if event.interval is None or not self.has_comma(event, settings, scene):
             return 0.0
         return float(settings.k * min(max(20 + (ms - 160) / 12, 20), 60))
 
