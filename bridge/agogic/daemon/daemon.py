@@ -1,0 +1,123 @@
+"""Engine, ports, control and terminal, put together for `run` and `demo`."""
+
+import gc
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from math import inf
+from time import monotonic, sleep
+from typing import Self
+
+from agogic.cli.options import Choices
+from agogic.clock.conductor import Conductor
+from agogic.clock.follower import Follower
+from agogic.clock.timeline import Timeline
+from agogic.control.options import ControlOptions
+from agogic.control.service import Control
+from agogic.daemon.terminal import Terminal
+from agogic.daemon.wording import status_line
+from agogic.engine.engine import Engine
+from agogic.engine.known import KnownPart
+from agogic.errors import AgogicError
+from agogic.ports.backend import Backend
+from agogic.ports.link import Link
+from agogic.ports.pump import Pump
+from agogic.presets.preset import Binding
+
+_TICK_S = 0.1
+_LOG_S = 10.0  # where there is no screen, the least time between two status lines
+_SWITCH_S = 0.0002  # how long another thread may keep the engine's waiting
+
+
+class Daemon:
+    """A context manager: once it is entered the music flows, and leaving it releases every note."""
+
+    def __init__(
+        self,
+        choices: Choices,
+        backend: Backend,
+        options: ControlOptions,
+        timeline: Timeline | None = None,
+        known: KnownPart | None = None,
+        bindings: tuple[Binding, ...] = (),
+    ) -> None:
+        """The timeline is by default our own baton in lead, and MIDI clock or JACK transport in follow."""
+        self.setup = replace(backend.fit(choices.setup), traced=True)
+        timeline = timeline or (Conductor() if self.setup.lead else Follower())
+        engine = Engine(self.setup, choices.style(), timeline, known)
+        self.link = Link(engine)
+        self.control = Control(replace(choices, setup=self.setup), self.link, options, bindings)
+        self.stopping = False
+        self._backend, self._pump = backend, Pump(engine, self.setup, timeline, self.link)
+
+    def __enter__(self) -> Self:
+        with ExitStack() as stack:
+            stack.enter_context(self._stopped_by_signals())
+            self._terminal = Terminal()
+            stack.callback(self._terminal.close)
+            stack.enter_context(self.control)
+            stack.enter_context(_tuned_interpreter())
+            stack.callback(self._backend.close)
+            self._backend.start(self._pump)
+            self._undo = stack.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._undo.close()
+
+    def say(self, *lines: str) -> None:
+        for line in lines:
+            self._terminal.say(line)
+
+    def announce(self) -> None:
+        """Print the ready line, the ports and the addresses."""
+        self.say(f"agogic is ready, playing {self.control.preset_name}", *self._backend.describe())
+        self.say(f"OSC       {self.control.osc_address} (UDP)", f"page      {self.control.page_url}")
+
+    def serve(self, seconds: float = inf, until: Callable[[], object] = lambda: False) -> None:
+        """Show messages and the status until a signal, the end of the time, or `until` holds."""
+        start_s = logged_s = monotonic()
+        logged_notes = 0
+        while not (self.stopping or until()) and (left_s := start_s + seconds - monotonic()) > 0:
+            sleep(min(_TICK_S, left_s))
+            if not self._backend.alive():
+                raise AgogicError("internal error: the timing thread has ended")
+            self.say(*self.control.messages())
+            status = self.link.status
+            if self._terminal.is_screen:
+                self._terminal.show(status_line(status, self.control.preset_name))
+            elif status.engine.notes_in != logged_notes and monotonic() - logged_s > _LOG_S:
+                logged_notes, logged_s = status.engine.notes_in, monotonic()
+                self.say(status_line(status, self.control.preset_name))
+        self.say(*self.control.messages(), status_line(self.link.status, self.control.preset_name))
+
+    @contextmanager
+    def _stopped_by_signals(self) -> Iterator[None]:
+        def stop(*_: object) -> None:
+            self.stopping = True
+
+        names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+        numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+            numbers.remove(signal.SIGHUP)  # started by nohup
+        before = {number: signal.signal(number, stop) for number in numbers}
+        try:
+            yield
+        finally:
+            for number, handler in before.items():
+                signal.signal(number, handler)
+
+
+@contextmanager
+def _tuned_interpreter() -> Iterator[None]:
+    """Keep the collector off all that was made at the start, and hand the interpreter's lock over quickly."""
+    interval_s = sys.getswitchinterval()
+    gc.freeze()
+    sys.setswitchinterval(_SWITCH_S)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(interval_s)
+        gc.unfreeze()

@@ -1,0 +1,218 @@
+"""The JACK backend: the engine's thread, fed period by period by the relay, and exact to the sample."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from dataclasses import asdict, replace
+from math import ceil
+from threading import Event, Thread
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+from agogic import midi
+from agogic.clock.host_transport import BarsAndBeats
+from agogic.engine.setup import Setup
+from agogic.errors import AgogicError
+from agogic.ports.backend import Backend, PortList, Unavailable, Wiring, port_lines
+from agogic.ports.relay.client import open_client, others_ports
+from agogic.ports.relay.wire import Say, Wire
+
+if TYPE_CHECKING:
+    from agogic.ports.pump import Pump
+
+_ANSWER_S = 10.0
+_RETRY_S = 1.0
+_NO_COUNTS = (0,) * 6
+
+
+class Relay:
+    """The daemon's end of one relay process, which lasts as long as its server."""
+
+    def __init__(self, wiring: Wiring, old_cables: object = None) -> None:
+        if sys.platform == "win32":
+            raise Unavailable("the JACK backend does not run on Windows; use --backend rtmidi")
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "agogic.ports.relay", json.dumps([asdict(wiring), old_cables])],
+                stdin=theirs.fileno(),
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+                start_new_session=True,  # Ctrl-Z in our terminal must not stop a JACK client
+            )
+        self.wire = Wire(ours)
+        self.unread: list[tuple[Any, ...]] = []
+        self.rate, self.period = self.expect(Say.OPEN)
+
+    def expect(self, wanted: Say) -> tuple[Any, ...]:
+        """Wait for a packet, keeping the others. On a refusal, end the relay and raise it."""
+        error: AgogicError = Unavailable("the JACK server does not answer")
+        deadline_s = monotonic() + _ANSWER_S
+        while not self.wire.closed and monotonic() < deadline_s:
+            self.unread += self.wire.receive(0.1)
+            for index, (kind, *items) in enumerate(self.unread):
+                if kind == wanted:
+                    return self.unread.pop(index)[1:]
+                if kind in (Say.UNAVAILABLE, Say.REFUSED):
+                    error = (Unavailable if kind == Say.UNAVAILABLE else AgogicError)(items[0])
+                    deadline_s = 0.0
+        self.close()
+        raise error
+
+    def start(self, setup: Setup) -> dict[str, str]:
+        """A track delay has already made up for its share of the lookahead; only the rest is reported."""
+        latency_ms = max(setup.lookahead_ms - setup.notes_early_ms, 0)
+        margin_frames = int(setup.margin_ms * self.rate / 1000 + 1e-6)
+        self.wire.send(Say.START, round(latency_ms * self.rate / 1000), margin_frames)
+        connected: dict[str, str] = self.expect(Say.READY)[0]
+        return connected
+
+    def close(self) -> None:
+        self.wire.close()
+        try:
+            self._process.wait(3)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+
+
+class JackPath(Backend):
+    reports_latency = True
+
+    def __init__(self, wiring: Wiring) -> None:
+        self._wiring = wiring
+        self._relay = Relay(wiring)
+        self._connected: dict[str, str] = {}
+        self._cables: object = []
+        self._counts: tuple[int, ...] = _NO_COUNTS
+        self._origin_ms = 0.0  # of the relay's frame 0
+        self._owed: list[bytes] = []  # what silences the instruments, once there is a server again
+        self._closing = Event()
+
+    def fit(self, setup: Setup) -> Setup:
+        """A lookahead of whole frames. With two periods or more of it, the engine works a period ahead."""
+        frame_ms = 1000 / self._relay.rate
+        frames, period = round(setup.lookahead_ms / frame_ms), self._relay.period
+        reserve_ms = period * frame_ms if frames >= 2 * period else 0.0
+        return replace(setup, lookahead_ms=frames * 1000 / self._relay.rate, reserve_ms=reserve_ms)
+
+    def start(self, pump: "Pump") -> None:
+        self._connected = self._relay.start(pump.setup)
+        self._thread = Thread(target=self._run, args=(pump,), name="timing", daemon=True)
+        self._thread.start()
+
+    def describe(self) -> list[str]:
+        system = f"JACK at {self._relay.rate} Hz, {self._relay.period} frames"
+        return port_lines(system, self._wiring, self._connected)
+
+    def close(self) -> None:
+        self._closing.set()
+        if self._thread:
+            self._thread.join(_ANSWER_S)
+        self._relay.close()
+
+    def _run(self, pump: "Pump") -> None:
+        try:
+            while not self._closing.is_set():
+                packets, self._relay.unread = self._relay.unread or self._relay.wire.receive(0.1), []
+                while packets and (more := self._relay.wire.receive()):
+                    packets += more
+                self._serve(pump, packets)
+                if self._relay.wire.closed:
+                    self._outlast_server(pump)
+        finally:
+            self._relay.wire.send(Say.OUTPUT, 0, 0, _at_once(pump.silence()))
+            self._relay.wire.close()
+
+    def _serve(self, pump: "Pump", packets: list[tuple[Any, ...]]) -> None:
+        """More than one period here means that we are behind, and the newest says what time it is."""
+        periods = [packet[1:] for packet in packets if packet[0] == Say.PERIOD]
+        if periods:
+            now_ms = self._ms_at(periods[-1][1])
+            pump.link.set_time(now_ms)
+            for period in periods:
+                self._play_period(pump, now_ms, *period)
+        for kind, item, *_ in packets:
+            if kind == Say.PATCHED:
+                self._cables = item
+            elif kind == Say.NOTICE:
+                pump.link.notify(item)
+
+    def _play_period(
+        self,
+        pump: "Pump",
+        now_ms: float,
+        number: int,
+        start: int,
+        frames: int,
+        events: list[tuple[int, bytes]],
+        position: tuple[Any, ...] | None,
+        freewheeling: bool,
+        counts: tuple[int, ...],
+    ) -> None:
+        origin_ms, frame_ms = self._origin_ms, 1000 / self._relay.rate
+        pump.in_real_time, pump.feedback.period_ms = not freewheeling, frames * frame_ms
+        sender_left = counts != self._counts and self._take_counts(pump, counts)
+        pump.receive_position(self._ms_at(start), BarsAndBeats(*position) if position else None)
+        for frame, message in events:
+            pump.receive(origin_ms + frame * frame_ms, message)
+        if sender_left:
+            pump.release_input()
+        due = pump.advance(
+            self._ms_at(start + frames - 0.5), now_ms
+        )  # all that rounds to a frame before the end
+        output = [
+            (round((time_ms - origin_ms) / frame_ms), message, clock) for time_ms, message, clock in due
+        ]
+        wake_frame = ceil((pump.next_ms() - origin_ms) / frame_ms)
+        # This always fits: a relay that has stopped reading has stopped reporting too.
+        self._relay.wire.send(Say.OUTPUT, number, wake_frame, _at_once(self._owed) + output)
+        self._owed = []
+
+    def _take_counts(self, pump: "Pump", counts: tuple[int, ...]) -> bool:
+        """Pass on what the relay has counted, and say whether a sender has left."""
+        late, _, dropouts, lost, gaps, departures = (a - b for a, b in zip(counts, self._counts, strict=True))
+        self._counts = counts
+        pump.count_late(late, counts[1] * 1000 / self._relay.rate)
+        pump.dropouts += dropouts
+        pump.lost += lost
+        if gaps:
+            pump.doubt_input()
+        return departures > 0
+
+    def _outlast_server(self, pump: "Pump") -> None:
+        """Keep taking commands until JACK is back. The new relay begins by releasing what was sounding."""
+        self._relay.close()
+        self._owed = [message for message in pump.silence() if not midi.is_note_off(message)]
+        pump.fault = "no JACK server"
+        pump.link.notify("the JACK server has gone; waiting for it")
+        while not self._closing.is_set():
+            pump.advance(pump.link.now_ms(), pump.link.now_ms())
+            try:
+                relay = Relay(self._wiring, self._cables)
+                relay.start(pump.setup)
+            except (AgogicError, OSError):
+                self._closing.wait(_RETRY_S)
+                continue
+            self._relay, self._counts, pump.fault = relay, _NO_COUNTS, ""
+            self._origin_ms = max(pump.link.now_ms(), pump.known_ms)
+            pump.link.notify("the JACK server is back")
+            return
+
+    def _ms_at(self, frame: float) -> float:
+        return float(self._origin_ms + frame * (1000 / self._relay.rate))
+
+
+def list_ports() -> PortList:
+    client = open_client("agogic-list")
+    try:
+        return others_ports(client)
+    finally:
+        client.close()
+
+
+def _at_once(messages: list[bytes]) -> list[tuple[float, bytes, bool]]:
+    return [(float("-inf"), message, message[0] in midi.TRANSPORT) for message in messages]

@@ -1,0 +1,106 @@
+"""The relay's life. Its standard input is the socket to the daemon, and it ends when that closes."""
+
+import gc
+import json
+import os
+import signal
+import socket
+import sys
+from contextlib import suppress
+from threading import Event
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from agogic.errors import AgogicError
+from agogic.ports.backend import Unavailable, Wiring
+from agogic.ports.instance import instance_file
+from agogic.ports.relay.client import Client, Port, open_named, report_latency
+from agogic.ports.relay.wire import Say, Wire
+from agogic.ports.sounding import Sounding
+
+if TYPE_CHECKING:
+    from agogic.ports.relay.carrier import Carrier
+    from agogic.ports.relay.patchbay import Cable, Patchbay
+
+_POLL_S = 0.1
+_LAST_PERIODS = 2  # for the releases to be read
+_ORPHAN_S = 1.0
+
+
+def main() -> None:
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)  # a service manager signals us too, but the daemon goes first
+    sys.setswitchinterval(0.0001)
+    wire = Wire(socket.socket(fileno=0))
+    fields, cables = json.loads(sys.argv[1])
+    try:
+        _relay(wire, Wiring(**fields), cables and [(own, other) for own, other in cables])
+    except AgogicError as error:
+        wire.send(Say.UNAVAILABLE if isinstance(error, Unavailable) else Say.REFUSED, str(error))
+    os._exit(0)  # libjack can hang in closing a client whose server has died
+
+
+def _relay(wire: Wire, wiring: Wiring, old_cables: "list[Cable] | None") -> None:
+    client = open_named(wiring.name)
+    from agogic.ports.relay.carrier import Carrier
+    from agogic.ports.relay.patchbay import Patchbay
+
+    wire.send(Say.OPEN, client.samplerate, client.blocksize)
+    while not (packets := wire.receive(60)):
+        if wire.closed:
+            client.close()
+            return
+    _, latency_frames, margin_frames = packets[0]
+    ports = _register(client, wiring)
+    server = os.environ.get("JACK_DEFAULT_SERVER", "default")
+    sounding = Sounding(str(instance_file(wiring.name, f"jack-{server}", "notes")))
+    carrier, changed, shut_down = Carrier(client, ports, wire, sounding, margin_frames), Event(), Event()
+    _kept = report_latency(client, ports["in"], ports["out"], latency_frames)
+    client.set_process_callback(carrier.process)
+    client.set_freewheel_callback(lambda on: setattr(carrier, "freewheeling", on))
+    client.set_shutdown_callback(lambda *_: shut_down.set())
+    client.set_graph_order_callback(changed.set)
+    client.set_port_registration_callback(lambda *_: changed.set(), only_available=False)
+    gc.freeze()
+    client.activate()
+
+    patchbay = Patchbay(client, ports, [(own, name) for own, name in wiring.roles().items() if name])
+    try:
+        carrier.news.append((Say.READY, patchbay.connect(old_cables)))
+    except AgogicError as error:
+        carrier.news.append((Say.REFUSED, str(error)))
+    _watch(carrier, patchbay, changed, shut_down)
+    if not shut_down.is_set():
+        client.close()
+
+
+def _register(client: Client, wiring: Wiring) -> dict[str, Port]:
+    # Ardour makes up for a port's latency only if the port is marked as physical.
+    return {
+        role: (client.midi_inports if role.endswith("in") else client.midi_outports).register(
+            role, is_physical=role == "in"
+        )
+        for role in wiring.roles()
+    }
+
+
+def _watch(carrier: "Carrier", patchbay: "Patchbay", changed: Event, shut_down: Event) -> None:
+    """Look after the connections until the daemon or the server has gone."""
+    from jack import JackError
+
+    daemon, seen_s = os.getppid(), monotonic()
+    changed.set()
+    while carrier.periods_since_end < _LAST_PERIODS and not shut_down.wait(_POLL_S):
+        if os.getppid() == daemon:
+            seen_s = monotonic()
+        elif monotonic() - seen_s > _ORPHAN_S:  # a stalled server runs no last periods
+            shut_down.set()
+        if changed.is_set():
+            changed.clear()
+            with suppress(JackError):  # a port went while we looked; that is another change
+                carrier.news.extend((Say.NOTICE, text) for text in patchbay.mend())
+                carrier.news.append((Say.PATCHED, patchbay.cables()))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,68 @@
+"""Which keys and pedals a stream has left down. Kept in a file, the record outlives a kill."""
+
+import mmap
+import os
+
+from agogic import midi
+
+_HEADER = b"agogic sounding 1\n"
+_PEDALS = (midi.SUSTAIN, midi.SOSTENUTO, midi.HOLD)
+_ROW = 128 + len(_PEDALS)  # one channel: a count for each key, then the pedals
+_SIZE = 16 * _ROW
+
+
+class Sounding:
+    def __init__(self, path: str | None = None) -> None:
+        """With a `path`, take up what an earlier run left there. Without a usable one, work in memory."""
+        self._down: bytearray | mmap.mmap = (_mapped(path) if path else None) or bytearray(_SIZE)
+
+    def copy(self) -> "Sounding":
+        twin = Sounding()
+        twin._down = bytearray(self._down[:_SIZE])
+        return twin
+
+    def follow(self, message: bytes) -> None:
+        if len(message) != 3 or message[1] > 127:
+            return
+        status, number, value = message
+        kind, row, down = status & 0xF0, (status & 0x0F) * _ROW, self._down
+        if kind == midi.NOTE_ON and value:
+            down[row + number] = min(down[row + number] + 1, 255)
+        elif kind in (midi.NOTE_OFF, midi.NOTE_ON):
+            down[row + number] = max(down[row + number] - 1, 0)
+        elif kind == midi.CONTROL:
+            if number in _PEDALS:
+                down[row + 128 + _PEDALS.index(number)] = value > 0
+            elif number == midi.RESET_CONTROLLERS:
+                down[row + 128 : row + _ROW] = bytes(len(_PEDALS))
+            elif number == midi.ALL_SOUND_OFF or number >= midi.ALL_NOTES_OFF:
+                down[row : row + 128] = bytes(128)
+
+    def holds(self, channel: int, key: int) -> bool:
+        return self._down[channel * _ROW + key] > 0
+
+    def releases(self) -> list[bytes]:
+        """The messages that would let everything go: on each channel the keys, then the pedals."""
+        messages = []
+        for index, count in enumerate(self._down[:_SIZE]):
+            if count:
+                channel, number = divmod(index, _ROW)
+                if number < 128:
+                    messages += [bytes((midi.NOTE_OFF | channel, number, 0))] * count
+                else:
+                    messages.append(bytes((midi.CONTROL | channel, _PEDALS[number - 128], 0)))
+        return messages
+
+
+def _mapped(path: str) -> mmap.mmap | None:
+    try:
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT | getattr(os, "O_BINARY", 0), 0o600)
+        with os.fdopen(descriptor, "r+b") as file:
+            if file.read(2 * _SIZE)[_SIZE:] != _HEADER:
+                file.seek(0)
+                file.write(bytes(_SIZE) + _HEADER)
+                file.truncate()
+                file.flush()
+            return mmap.mmap(descriptor, 0)
+    except (OSError, ValueError):
+        return None

@@ -1,0 +1,28 @@
+"""Real parts for tests: a JACK server, a stand-in DAW, and the daemon as its own process.
+
+with JackServer() as server, Daemon(server, "--preset", "deadpan") as daemon:
+    heard = play(server, daemon.name, with_clock(piece(), beats=32))
+"""
+
+from tests.rig.daemon import Daemon
+from tests.rig.host import Host, play
+from tests.rig.process import Process, wait_until
+from tests.rig.scripts import RATE, frames, left_down, note, note_ons, piece, song_script, with_clock
+from tests.rig.server import JackServer
+
+__all__ = [
+    "RATE",
+    "Daemon",
+    "Host",
+    "JackServer",
+    "Process",
+    "frames",
+    "left_down",
+    "note",
+    "note_ons",
+    "piece",
+    "play",
+    "song_script",
+    "wait_until",
+    "with_clock",
+]

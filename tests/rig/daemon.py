@@ -1,0 +1,29 @@
+"""`agogic run` as its own process."""
+
+import re
+import subprocess
+
+from tests.rig.process import Process, unique
+from tests.support import AGOGIC, program
+
+
+class Daemon(Process):
+    """Ready when it has been made. Its ports are `NAME:in` and `NAME:out`, and `port` is for OSC and HTTP."""
+
+    def __init__(self, server, *flags, name=None, backend="jack", env=None, wait=True, **options):
+        self.name = name or unique("agogic")
+        command = [*AGOGIC, "run", "--backend", backend, "--name", self.name, "--osc-port", 0, *flags]
+        super().__init__(command, env or server.env, **options)
+        if wait:
+            try:
+                self.wait_for("track delay")
+            except BaseException:
+                self.stop()
+                raise
+            self.port = int(re.search(r":(\d+)", self.wait_for("OSC  "))[1])
+
+    def osc(self, address, *values):
+        """Send one message with liblo's `oscsend`."""
+        types = "".join({int: "i", float: "f", str: "s"}[type(value)] for value in values)
+        arguments = [types, *map(str, values)] if values else []
+        subprocess.run([program("oscsend"), "127.0.0.1", str(self.port), address, *arguments], check=True)

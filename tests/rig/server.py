@@ -1,0 +1,63 @@
+"""A private JACK server with no sound card."""
+
+import os
+import subprocess
+from pathlib import Path
+
+from tests.rig.process import Process, unique, wait_until
+from tests.rig.scripts import RATE
+from tests.support import program
+
+_LIFETIME_S = 900  # in case the test that started it is killed
+
+
+class JackServer:
+    def __init__(self, period=1024, rate=RATE):
+        self.name, self.period, self.rate = unique("test"), period, rate
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    @property
+    def env(self):
+        """For its clients. Without a runtime folder, the daemon keeps its files in the test's own."""
+        env = {name: value for name, value in os.environ.items() if name != "XDG_RUNTIME_DIR"}
+        return env | {
+            "JACK_DEFAULT_SERVER": self.name,
+            "JACK_NO_AUDIO_RESERVATION": "1",
+            "JACK_NO_START_SERVER": "1",
+        }
+
+    def start(self):
+        jackd = [program("jackd"), "-n", self.name, "--no-realtime", "-p", 64, "-d", "dummy"]
+        command = ["timeout", _LIFETIME_S, *jackd, "-r", self.rate, "-p", self.period]
+        self.process = Process(command, self.env)
+
+        def answers():
+            if self.process.child.poll() is not None:  # a machine holds eight servers at most
+                self.process = Process(command, self.env)
+            return self.ports()
+
+        wait_until(answers, lambda: f"jackd:\n{self.process.output}")
+
+    def stop(self):
+        self.process.stop()
+        for left in Path("/dev/shm").glob(f"jack*_{self.name}_*"):
+            left.unlink(missing_ok=True)
+
+    def tool(self, name, *arguments):
+        """What one of JACK's own tools prints."""
+        command = [program(name), *map(str, arguments)]
+        return subprocess.run(command, env=self.env, capture_output=True, text=True, timeout=30).stdout
+
+    def ports(self):
+        return [line for line in self.tool("jack_lsp").splitlines() if ":" in line and " " not in line]
+
+    def connections(self, port):
+        return [
+            line.strip() for line in self.tool("jack_lsp", "-c", port).splitlines() if line.startswith(" ")
+        ]
