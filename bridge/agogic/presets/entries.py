@@ -36,11 +36,11 @@ class Entries:
         _check_scope(scope, scope, "", values)
         cues: dict[str, list[Cue]] = {}
         lines: dict[str, int] = {}
-        for entry in _model_elements(scope):
+        for entry in model_elements(scope):
             stated = self._values(entry, USE | DATING)
             _check_scope(scope, entry, entry.tag, stated)
             if DATING.keys() & entry.attributes:
-                cues.setdefault(entry.tag, []).append(_cue(entry, stated))
+                cues.setdefault(entry.tag, []).append(read_cue(entry, stated))
                 continue
             for name, value in stated.items():
                 path = path_of(entry.tag, name)
@@ -50,7 +50,7 @@ class Entries:
                     )
                 values[path], lines[path] = value, entry.line
         return values, {
-            tag: tuple(sorted(found, key=lambda c: _order(c.date))) for tag, found in cues.items()
+            tag: tuple(sorted(found, key=lambda c: date_order(c.date))) for tag, found in cues.items()
         }
 
     def _values(self, entry: Element, extras: Mapping[str, str]) -> dict[str, Value]:
@@ -96,7 +96,7 @@ def by_name(root: Element, tag: str, limit: int = 1000) -> dict[str, Element]:
     return found
 
 
-def _model_elements(scope: Element) -> Iterator[Element]:
+def model_elements(scope: Element) -> Iterator[Element]:
     return (child for child in scope.children if child.tag not in FORMS)
 
 
@@ -108,7 +108,7 @@ def _check_scope(scope: Element, entry: Element, model: str, values: Mapping[str
             )
 
 
-def _cue(entry: Element, values: Mapping[str, Value]) -> Cue:
+def read_cue(entry: Element, values: Mapping[str, Value]) -> Cue:
     every_bars = entry.read("every", parse_period, 0)
     if entry.get("at") is not None:
         if entry.attributes.keys() & {"from", "until"}:
@@ -116,10 +116,12 @@ def _cue(entry: Element, values: Mapping[str, Value]) -> Cue:
         return Cue(entry.require("at", parse_date), values, None, every_bars, momentary=True)
     date = entry.read("from", parse_date, Date(1) if every_bars else SONG_START)
     until = entry.read("until", parse_date, None)
-    if until and _order(until) <= _order(date):
+    if until and date_order(until) <= date_order(date):
         raise entry.error(f"<{entry.tag}> until must come after from", "until")
+    if until and every_bars and date_order(until) > ((date.bar or 0) + every_bars, date.offset):
+        raise entry.error(f"<{entry.tag}> lasts longer than the {every_bars} bars after which it repeats")
     return Cue(date, values, until, every_bars)
 
 
-def _order(date: Date) -> tuple[int, float]:
+def date_order(date: Date) -> tuple[int, float]:
     return (-1 if date.bar is None else date.bar, date.offset)

@@ -12,6 +12,7 @@ from agogic.presets.reader import Link, XmlPreset, read_preset
 from agogic.presets.xmltree import read_xml
 
 SUFFIXES = (".xml", ".mpm")  # of two files with one name, the first counts
+FACTORY = "factory:"  # before a name: the factory's preset, even if the user's hides it
 MAX_CHAIN = 16  # files that extend one another
 MAX_FILES = 256  # presets read for one, with its programs and morph targets
 
@@ -121,6 +122,8 @@ class Loader:
 
     def _named(self, text: str, places: Iterable[Path], excluded: Path | None = None) -> Path:
         name = text.strip().lower()
+        if name.startswith(FACTORY):
+            name, places = name.removeprefix(FACTORY), [folders.factory_presets()]
         known: list[str] = []
         for folder in dict.fromkeys(places):
             if not is_path(name) and name.isprintable():

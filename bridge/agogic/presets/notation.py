@@ -25,7 +25,8 @@ def parse_name(text: str) -> str:
 
 def parse_path(text: str) -> str:
     """A parameter's path, or its OSC address."""
-    return "/".join("-".join(word.split()) for word in text.lower().split("/")).removeprefix("/agogic/")
+    words = re.split("[/.]", text.lower())
+    return "/".join("-".join(word.split()) for word in words).removeprefix("/agogic/")
 
 
 def parse_switch(text: str) -> bool:

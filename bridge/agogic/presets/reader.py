@@ -68,7 +68,7 @@ def read_preset(root: Element, files: Files) -> XmlPreset:
     part_names = [part.name for part in parts]
     macros = read_macros(root, base.macros, part_names)
     find = partial(files.find, origin=path)
-    return replace(
+    preset = replace(
         _with_programs(base, root, find),
         name=path.stem,
         about=" ".join(word for about in root.find_all("about") for word in about.text.split()),
@@ -80,12 +80,13 @@ def read_preset(root: Element, files: Files) -> XmlPreset:
         mpe_members=_members(root, "mpe", "channels", parse_channels, base.mpe_members),
         macros=macros,
         bindings=read_bindings(root, base.bindings, part_names, macros),
-        warnings=(*base.warnings, *root.document.warnings, *idle_settings(root, parts, macros)),
         sources=tuple(dict.fromkeys((path, *(file for file, _ in entries.loaded), *base.sources))),
         definitions=entries.definitions,
         loaded=(*base.loaded, *entries.loaded),
         morph_link=_morph_link(root, find) or base.morph_link,
     )
+    idle = idle_settings(root, preset, morphs=preset.morph_link is not None)
+    return replace(preset, warnings=(*base.warnings, *root.document.warnings, *idle))
 
 
 def _check_root(root: Element) -> None:

@@ -1,6 +1,5 @@
 """Keeping the present settings as a user preset."""
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,7 +10,7 @@ from agogic.errors import AgogicError, quoted
 from agogic.files.atomic import write_atomically
 from agogic.models.parameters import Value
 from agogic.models.table import split_part
-from agogic.presets.library import files_in
+from agogic.presets.library import FACTORY, files_in
 from agogic.presets.preset import Macro, Preset
 from agogic.presets.reader import XmlPreset
 from agogic.presets.writer import preset_xml, reference
@@ -42,7 +41,7 @@ def save_preset(
     extends = None
     if base:
         source = base.sources[0]
-        extends = source.stem if isinstance(base, XmlPreset) else reference(source)
+        extends = FACTORY + source.stem if isinstance(base, XmlPreset) else reference(source)
     text = preset_xml(with_values(preset, live or {}), extends, base=base, performance=performance)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -95,9 +94,11 @@ def _where_it_stands(macro: Macro, live: Mapping[str, Value]) -> Macro:
 
 def _free_path(name: str, overwrite: bool) -> Path:
     existing = files_in(folders.user_presets()).get(name.lower())
+    path = existing or folders.user_presets() / f"{name}.xml"
+    if path.is_symlink():  # writing through it would change a file outside the folder
+        raise AgogicError(f"{path} is a link to another file; choose another name")
     if existing is None:
-        path = folders.user_presets() / f"{name}.xml"
-        if os.path.lexists(path):  # writing through a broken link would make a file elsewhere
+        if path.exists():
             raise AgogicError(f"{path} is in the way; choose another name")
         return path
     if existing.suffix.lower() != ".xml":

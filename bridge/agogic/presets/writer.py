@@ -14,7 +14,7 @@ from agogic.models.table import lookup, models, path_of
 from agogic.music.metre import MetreMap
 from agogic.presets.entries import SONG_START
 from agogic.presets.grammar import VERSION
-from agogic.presets.library import preset_files
+from agogic.presets.library import FACTORY, preset_files
 from agogic.presets.notation import format_channels, format_date, format_keys, format_number
 from agogic.presets.preset import Binding, Cue, Date, Macro, Part, Preset
 from agogic.presets.reader import XmlPreset
@@ -38,7 +38,9 @@ def preset_xml(
 
 def reference(path: Path) -> str:
     """How a user preset names a file: by its name if that finds it, else by its path."""
-    return path.stem if preset_files().get(path.stem.lower()) == path else _file_name(path)
+    if preset_files().get(path.stem.lower()) == path:
+        return path.stem
+    return FACTORY + path.stem if path.parent == folders.factory_presets() else _file_name(path)
 
 
 class _Writer:

@@ -20,7 +20,10 @@ MAX_ATTRIBUTES = 64
 
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^<>]*>", re.IGNORECASE)
 _TYPESET = str.maketrans("“”„‘’\u00a0", '"""\'\' ')  # noqa: RUF001
-_BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#\w+);)")
+_SLIPS = {
+    r"&(?!(?:amp|lt|gt|quot|apos|#\w+);)": "; write & as &amp;",
+    r"""\w=[^"'\s]""": '; put each value in quotes, as in amount="1"',
+}
 
 T = TypeVar("T")
 
@@ -178,7 +181,7 @@ class _Builder:
             tag = unclosed.tag[:60]
             return f"<{tag}> from line {unclosed.line} is not closed; end it with /> or </{tag}>"
         line = "".join(self._document.text.split("\n", error.lineno)[error.lineno - 1 : error.lineno])
-        hint = "; write & as &amp;" if _BARE_AMPERSAND.search(line) else ""
+        hint = next((hint for slip, hint in _SLIPS.items() if re.search(slip, line)), "")
         return f"not valid XML near {quoted(line[max(0, error.offset - 30) :].strip())}: {cause}{hint}"
 
 
