@@ -8,7 +8,9 @@ import pytest
 
 from tests.support import ROOT, program
 
-SCRIPTS = [ROOT / "install/service", ROOT / ".ci/run", *(ROOT / "scripts").glob("[a-z]*")]
+SCRIPTS = [
+    ROOT / name for name in ("install/service", ".ci/run", "scripts/demo", "scripts/prepare", "scripts/test")
+]
 
 
 class Computer:

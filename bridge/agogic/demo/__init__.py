@@ -1,0 +1,1 @@
+"""What `agogic demo` plays."""
