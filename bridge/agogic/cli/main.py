@@ -2,6 +2,7 @@
 
 import sys
 from importlib import import_module
+from io import TextIOWrapper
 
 import click
 
@@ -12,7 +13,7 @@ COMMANDS = ("run", "render", "demo", "check", "presets", "doctor", "train", "res
 
 
 class _LazyGroup(click.Group):
-    """Finds the command NAME as `command` in `agogic.cli.NAME`, so that each pays only for its own imports."""
+    """Finds the command NAME as `command` in `agogic.cli.NAME`, so each pays only for its own imports."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -32,6 +33,8 @@ def agogic() -> None:
 
 def main() -> None:
     """Run a command. Any failure that the user can mend ends as one line, with no traceback."""
+    if isinstance(sys.stdout, TextIOWrapper):  # a name may have letters that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         sys.exit(agogic.main(prog_name="agogic", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:

@@ -14,6 +14,7 @@ from agogic.errors import AgogicError, quoted
 from agogic.models.parameters import Value, parse_number
 from agogic.music.metre import MetreMap, parse_metre
 from agogic.presets.library import load_preset
+from agogic.presets.notation import parse_path
 
 _MAX_LATE_MS = 60_000.0
 
@@ -33,6 +34,7 @@ class Choices:
 
 def performance_options(default_lookahead: str | None) -> Callable[[Command], Command]:
     """Give a command the shared flags, gathered into its argument `choices`. None looks at the whole file."""
+    usual = default_lookahead or "whole file"
     flags = [
         click.option(
             "--preset", default="natural", metavar="NAME|FILE", show_default=True, help="How to play."
@@ -46,7 +48,7 @@ def performance_options(default_lookahead: str | None) -> Callable[[Command], Co
             "--lookahead",
             default=default_lookahead,
             metavar="MS|live|tight|studio",
-            help=f"How far to read ahead: 0, 80 or 400 ms by name.  [default: {default_lookahead or 'whole file'}]",
+            help=f"How far to read ahead; the names are 0, 80 and 400 ms.  [default: {usual}]",
         ),
         click.option(
             "--tempo",
@@ -102,7 +104,7 @@ def _parse_settings(settings: list[str], style: Style) -> dict[str, Value]:
     live = {}
     for setting in settings:
         path, equals, text = setting.partition("=")
-        path = path.strip().lower().removeprefix("/agogic/").replace(".", "/")
+        path = parse_path(path)
         if not equals:
             raise AgogicError(f"--set takes PATH=VALUE, such as amount=1.5, not {quoted(setting)}")
         try:

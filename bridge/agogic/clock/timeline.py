@@ -28,6 +28,10 @@ class Timeline:
         """
         return None
 
+    def absorbs(self, start_beat: float, end_beat: float, stretch_ms: float) -> bool:
+        """Whether the tempo itself makes these beats so much longer, as it can when we conduct."""
+        return False
+
     def state(self, now_ms: float) -> str:
         """A word or two for the status line."""
         return "no clock"
@@ -36,16 +40,33 @@ class Timeline:
 class FileTimeline(Timeline):
     exact = True
 
-    def __init__(self, tempo: TempoMap, metre: MetreMap | None, felt: TempoMap | None = None) -> None:
-        """`felt` is the tempo that the models are told, where `tempo` already holds their own rubato."""
+    def __init__(self, tempo: TempoMap, metre: MetreMap | None) -> None:
         self.tempo = tempo
-        self._felt = felt or tempo
         self.metre = metre
         self.ms_per_beat = tempo.paces[0]
 
     def place_at(self, time_ms: float, now_ms: float) -> Place:
         beat = self.tempo.beat_at(time_ms)
-        return Place(beat, self._felt.ms_per_beat_at(beat))
+        return Place(beat, self.tempo.ms_per_beat_at(beat))
 
     def state(self, now_ms: float) -> str:
         return "file"
+
+
+class ConductedFile(FileTimeline):
+    """A whole file in lead: its tempo takes up all the time that the rules ask for."""
+
+    def __init__(self, tempo: TempoMap, metre: MetreMap | None, felt: TempoMap, written: TempoMap) -> None:
+        """`felt` is the tempo before the rules' rubato, which they are told. `written` is the file's own."""
+        super().__init__(tempo, metre)
+        self.written = written
+        self.stretches: list[tuple[float, float, float]] = []
+        self._felt = felt
+
+    def place_at(self, time_ms: float, now_ms: float) -> Place:
+        beat = self.tempo.beat_at(time_ms)
+        return Place(beat, self._felt.ms_per_beat_at(beat))
+
+    def absorbs(self, start_beat: float, end_beat: float, stretch_ms: float) -> bool:
+        self.stretches.append((start_beat, end_beat, stretch_ms))
+        return True

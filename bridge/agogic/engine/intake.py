@@ -10,6 +10,8 @@ from agogic.music.sheet import Note
 
 if TYPE_CHECKING:
     from agogic.engine.interpreter import Plan
+    from agogic.engine.known import Remembered
+    from agogic.engine.reader import Moment
 
 MAX_OVERLAPS = 64  # of one key; past that the oldest is taken to have lost its note-off
 
@@ -33,6 +35,9 @@ class Key:
     end_pedalled: bool = False
     switch_before_end: "Event | None" = None
     note: Note | None = None  # None if it is to pass unread
+    moment: "Moment | None" = None  # until it is struck
+    twin: Note | None = None  # the same note in the known part, which the models then read instead
+    remembered: "Remembered | None" = None
     plan: "Plan | None" = None
     on: Outgoing | None = None
     off: Outgoing | None = None
@@ -118,6 +123,11 @@ class Intake:
             if lane.last_key is None or lane.last_key.end:
                 lane.lead_in.append(event)
         return event
+
+    def abandon(self, key: Key) -> None:
+        """Stop waiting for a note-off."""
+        if (held := key.lane.held.get(key.message[1])) and key in held:
+            held.remove(key)
 
     def forget_notes(self) -> None:
         for lane in self.lanes.values():

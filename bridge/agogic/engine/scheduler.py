@@ -55,7 +55,9 @@ class Scheduler:
         if (distance_ms := key.start_ms - voice.written_ms) > CHORD_MS:
             voice.floor_ms = voice.latest_ms + min(distance_ms * _CLOSEST_SHARE, _CLOSEST_MS)
             voice.written_ms = key.start_ms
-        time_ms = max(wish_ms, self.earliest_ms, voice.floor_ms)
+        time_ms = max(
+            wish_ms, self.earliest_ms, min(voice.floor_ms, voice.latest_ms) if plain else voice.floor_ms
+        )
         after = []
         if ahead := channel.last_message or self._last_sysex:
             time_ms = max(time_ms, ahead.floor_ms)

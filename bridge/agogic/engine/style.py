@@ -12,6 +12,8 @@ from agogic.models.table import lookup, models, parameters, split_part
 from agogic.music.metre import MetreMap
 from agogic.presets.preset import Macro, Part, Preset
 
+KEPT = ("amount", "variation", "bypass", "seed", "push")  # live values that outlast a change of preset
+
 _HOOKS = ("strike", "release", "stretch_ms", "closing_ms", "bend", "lag_ms", "elapsed_ms", "swell")
 _MULTIPLIED = ("amount", "variation")  # a part's value scales the global one, so that 0 always means none
 _EVERYONE = Part("")
@@ -46,6 +48,8 @@ class Role:
         self.curve: str = self.track("velocity").undated.curve
         active = [track for track in self.tracks.values() if track.active and _hooks_of(type(track.model))]
         self.active = sorted(active, key=lambda track: (track.model.order, track.model.name))
+        timed = [track for track in self.tracks.values() if "elapsed_ms" in _hooks_of(type(track.model))]
+        self.own_tempo = [track for track in timed if track.model.name in part.cues]
         self._hooks: dict[tuple[bool, bool], Hooks] = {}
         self._scenes: dict[tuple[int, bool], Scene] = {}
 
@@ -112,11 +116,22 @@ class Style:
         self.bypass = bool(general.bypass)
         self.push: float = general.push
         self.morph: float = general.morph
+        self.idle = not any(role.active and role.amount for role in self.roles)
         self.morph_target: Style | None = None
         if preset.morph_target:
             self.morph_target = Style(preset.morph_target, self.live, before and before.morph_target)
         self.programs: Mapping[int, Style] = (
             before.programs if before else {number: Style(other) for number, other in preset.programs.items()}
+        )
+
+    @property
+    def passive(self) -> bool:
+        """Whether nothing that could arrive would make it change a note."""
+        if self.preset.bindings or self.programs:
+            return False
+        still = self.idle and not (self.push and self.everyone.amount)
+        return self.bypass or (
+            still and not (self.morph and self.morph_target and not self.morph_target.idle)
         )
 
     def with_values(self, values: Mapping[str, Value]) -> "Style":

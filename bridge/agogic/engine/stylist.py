@@ -9,7 +9,7 @@ from math import floor
 
 from agogic import midi
 from agogic.engine.messages import PresetChosen, Report, SetBindings, SetValue
-from agogic.engine.style import Style
+from agogic.engine.style import KEPT, Style
 from agogic.errors import AgogicError
 from agogic.models.noise import stream, uniform
 from agogic.models.parameters import Kind, Value
@@ -20,7 +20,6 @@ GLIDE_MS = 80.0
 MAX_LEARNED = 256
 _MAX_CHANGES = 3  # under way at once
 _LONGEST_WAIT_MS = 20_000.0  # for a bar line
-_KEPT_OVER_PROGRAMS = ("amount", "variation", "bypass", "seed", "push")
 
 Mix = list[tuple[Style, float]]  # weights add up to 1
 
@@ -139,7 +138,7 @@ class Stylist:
         return float(max(h.reaction + h.glide + (h.point != "note") * _LONGEST_WAIT_MS for h in hows))
 
     def _choose(self, style: Style) -> None:
-        kept = {path: value for path, value in self.target.live.items() if path in _KEPT_OVER_PROGRAMS}
+        kept = {path: value for path, value in self.target.live.items() if path in KEPT}
         # It is part of the music, so the player has seen it coming.
         self._changes.clear()
         self._glides.clear()

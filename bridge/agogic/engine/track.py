@@ -1,13 +1,14 @@
 """One model's settings along the song, for one part."""
 
 from bisect import bisect_right
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from math import inf
 
 from agogic.models.base import Model, Settings
 from agogic.models.parameters import Value
 from agogic.music.grid import snap
 from agogic.music.metre import MetreMap
+from agogic.music.sheet import Onset
 from agogic.presets.preset import Cue, Date
 
 _SLACK_BEATS = 1e-6
@@ -20,10 +21,13 @@ class Track:
         self.cues = cues
         self._values = {param.name: param.default for param in model.params} | dict(stated)
         self.undated = Settings(self._values)
-        self.variants = [self.undated, *(self.over(cue) for cue in cues)]
-        self.active = any(model.active(settings) for settings in self.variants)
+        self.active = any(model.active(settings) for settings in self.variants())
         self._calendar: _Calendar | None = None
         self._earliness_ms: dict[float, float] = {}
+
+    def variants(self) -> Iterator[Settings]:
+        yield self.undated
+        yield from map(self.over, self.cues)
 
     def over(self, cue: Cue, start_beat: float = 0.0, end_beat: float = inf) -> Settings:
         return Settings(self._values | dict(cue.values), start_beat, end_beat)
@@ -36,9 +40,18 @@ class Track:
             self._calendar = _Calendar(self, metre)
         return self._calendar.at(beat)
 
+    def acting(self, onset: Onset, metre: MetreMap) -> Settings | None:
+        """The settings for `onset`, unless they do nothing. Dated ones need the song position."""
+        if not self.cues:
+            return self.undated
+        settings = self.at(onset.beat, metre) if onset.placed else self.undated
+        return settings if self.model.active(settings) else None
+
     def earliness_ms(self, ms_per_beat: float) -> float:
+        if type(self.model).earliness_ms is Model.earliness_ms:
+            return 0.0
         if ms_per_beat not in self._earliness_ms:
-            wishes = (self.model.earliness_ms(settings, ms_per_beat) for settings in self.variants)
+            wishes = (self.model.earliness_ms(settings, ms_per_beat) for settings in self.variants())
             self._earliness_ms[ms_per_beat] = max(wishes)
         return self._earliness_ms[ms_per_beat]
 
@@ -67,9 +80,9 @@ class _Calendar:
         if beat in self._moments:
             return self._moments[beat]
         for cue in reversed(self._repeating):
-            if cue.momentary and (bars := self._bars_later(cue, beat + 0.011)) >= 0:
-                if snap(cue.date.beat(self.metre, bars)) == beat:
-                    return cue
+            bars = self._bars_later(cue, beat + 0.011) if cue.momentary else -1
+            if bars >= 0 and snap(cue.date.beat(self.metre, bars)) == beat:
+                return cue
         return None
 
     def _find_span(self, beat: float) -> tuple[float, float, Settings]:

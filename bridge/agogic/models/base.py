@@ -96,6 +96,9 @@ class Model:
         """Whether these settings do anything. The defaults must not."""
         return any(getattr(settings, p.name.replace("-", "_")) != p.default for p in self.params)
 
+    def prepare(self) -> None:
+        """Load whatever is slow to load. Called before live play, off the timing path."""
+
     def earliness_ms(self, settings: Settings, ms_per_beat: float) -> float:
         """How early it may want a note. The rest of the lookahead is left for reading ahead."""
         return 0.0

@@ -69,6 +69,18 @@ class Sheet:
         self.last = onset
         return onset
 
+    def forget_from(self, onset: Onset) -> None:
+        """Take back `onset` and all after it. They are left empty, which tells a cache that they are gone."""
+        self.last = onset.previous
+        if self.last:
+            self.last.next = None
+        else:
+            self.first = None
+        dropped: Onset | None = onset
+        while dropped:
+            dropped.notes, dropped.previous = [], None
+            dropped.next, dropped = None, dropped.next
+
     def forget_before(self, beat: float) -> None:
         """Unlink the oldest onsets, so that they are freed without the garbage collector."""
         while (onset := self.first) and onset.beat < beat:

@@ -1,0 +1,115 @@
+"""The messages that we add: swells, tuning and changes of technique. The user's own values are kept."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from agogic import midi
+from agogic.engine.intake import Lane
+
+# With no value from the user: what a swell scales, leaving room to grow, and what the instrument began with.
+_SWELL_FROM = {midi.MODULATION: 64}
+_AT_REST = {midi.VOLUME: 100, midi.EXPRESSION: 127, midi.MODULATION: 0}
+_USUAL_SEMITONES, _MPE_SEMITONES = 2.0, 48.0
+
+
+@dataclass(slots=True)
+class _Channel:
+    theirs: dict[int, int] = field(default_factory=dict)  # by controller
+    their_program: bytes | None = None
+    their_bend: int = midi.BEND_CENTRE
+    factors: dict[int, float] = field(default_factory=dict)  # by controller
+    sent: dict[int, int] = field(default_factory=dict)
+    detune: int = 0
+    timbre: tuple[bytes, ...] = ()
+
+    def scaled(self, controller: int) -> int:
+        value = self.theirs.get(controller, _SWELL_FROM.get(controller, 100))
+        return min(round(value * self.factors[controller]), 127)
+
+
+class Controllers:
+    def __init__(self) -> None:
+        self.borrowed: set[Lane] = set()  # where something of ours may be in force
+        self._channels: defaultdict[Lane, _Channel] = defaultdict(_Channel)
+
+    def through(self, lane: Lane, message: bytes) -> bytes:
+        """Note one of the user's messages, and return it as it should be sent."""
+        channel, kind = self._channels[lane], message[0] & 0xF0
+        if kind == midi.CONTROL and len(message) == 3:
+            controller = message[1]
+            channel.theirs[controller] = message[2]
+            if controller in channel.factors:
+                channel.sent[controller] = channel.scaled(controller)
+                return bytes((message[0], controller, channel.sent[controller]))
+            if any(ours[:2] == message[:2] for ours in channel.timbre):
+                channel.timbre = ()
+        elif kind == midi.BEND and len(message) == 3:
+            channel.their_bend = message[1] | message[2] << 7
+            return _bend(lane, channel) if channel.detune else message
+        elif kind in (midi.PROGRAM, midi.NOTE_ON):  # they have chosen a sound themselves
+            channel.their_program = message if kind == midi.PROGRAM else channel.their_program
+            channel.timbre = ()
+        return message
+
+    def swell(self, lane: Lane, factors: dict[int, float]) -> list[bytes]:
+        """Scale these controllers, and give back any others."""
+        channel, messages = self._channels[lane], []
+        for controller in channel.factors.keys() - factors.keys():
+            value = channel.theirs.get(controller, _AT_REST.get(controller, 0))
+            if channel.sent.pop(controller) != value:
+                messages.append(bytes((midi.CONTROL | lane.channel, controller, value)))
+        channel.factors = factors
+        for controller in factors:
+            self.borrowed.add(lane)
+            if channel.sent.get(controller) != (value := channel.scaled(controller)):
+                channel.sent[controller] = value
+                messages.append(bytes((midi.CONTROL | lane.channel, controller, value)))
+        return messages
+
+    def tune(self, lane: Lane, cents: float, member: bool) -> list[bytes]:
+        channel = self._channels[lane]
+        semitones = lane.bend_semitones or (_MPE_SEMITONES if member else _USUAL_SEMITONES)
+        detune = round(cents / 100 / semitones * midi.BEND_CENTRE)
+        if detune == channel.detune:
+            return []
+        self.borrowed.add(lane)
+        channel.detune = detune
+        return [_bend(lane, channel)]
+
+    def choose(self, lane: Lane, timbre: tuple[bytes, ...]) -> list[bytes]:
+        """What selects a technique, unless it is in force. A keyswitch is tapped."""
+        channel, messages = self._channels[lane], []
+        for message in timbre if timbre != channel.timbre else ():
+            self.borrowed.add(lane)
+            channel.timbre = timbre
+            messages.append(message)
+            if midi.is_note_on(message):
+                messages.append(bytes((midi.NOTE_OFF | lane.channel, message[1], 0)))
+        return messages
+
+    def give_back(self, lane: Lane) -> list[bytes]:
+        """What restores the user's own values."""
+        channel = self._channels[lane]
+        messages = self.swell(lane, {}) + self.tune(lane, 0.0, False)
+        for ours in channel.timbre:
+            if ours[0] & 0xF0 == midi.CONTROL and ours[1] in channel.theirs:
+                messages.append(ours[:2] + bytes((channel.theirs[ours[1]],)))
+            elif ours[0] & 0xF0 == midi.PROGRAM and channel.their_program:
+                messages.append(channel.their_program)
+        channel.timbre = ()
+        self.borrowed.discard(lane)
+        return messages
+
+    def restore(self) -> list[bytes]:
+        """As `give_back` for every channel, where messages that were waiting have been dropped."""
+        messages = []
+        for lane in sorted(self.borrowed, key=lambda lane: lane.number):
+            channel = self._channels[lane]
+            channel.sent = dict.fromkeys(channel.sent, -1)
+            messages += self.give_back(lane)
+        return messages
+
+
+def _bend(lane: Lane, channel: _Channel) -> bytes:
+    value = min(max(channel.their_bend + channel.detune, 0), 2 * midi.BEND_CENTRE - 1)
+    return bytes((midi.BEND | lane.channel, value & 0x7F, value >> 7))

@@ -1,0 +1,87 @@
+"""How far the whole ensemble is from the host's grid, and how it gets back.
+
+Time that a rule takes is paid back within two bars. So the drift depends on those two bars alone,
+and a start from the middle soon agrees with a start from the top.
+"""
+
+from collections import deque
+from math import exp, inf, tanh
+
+from agogic.music.sheet import Onset
+
+KNEE = 0.8  # drift is exact up to this share of its limit, and compressed smoothly from there
+_PAYBACK_BARS = 2
+_PUSH_MS = 400.0  # how sluggishly the players follow a hand
+_UNLIMITED_HOLD_MS = 600.0  # how far the hand holds back where there is no late limit
+_SHOWN_MS = 1000.0
+
+
+class Drift:
+    def __init__(self, late_ms: float) -> None:
+        self.early_ms, self.late_ms = 0.0, late_ms
+        self.behind_ms = 0.0  # not to be paid back
+        self._latest = (-inf, 0.0)  # the last offset given, and for when
+        self._squeezed_ms = -inf
+        self._stretches: deque[tuple[float, float]] = deque()  # when, in beats played, and how many ms
+        self._played_beats = 0.0
+        self._before = self._last = (-inf, 0.0, 0.0)  # an onset's time, what is owed, and `behind_ms`
+        self._payback_ms = 1.0
+        self._push = (0.0, 0.0, -inf)  # heading for, from, since
+
+    def step(self, onset: Onset, beats: float, stretch_ms: float) -> None:
+        """Go on by `beats` to `onset`, which comes `stretch_ms` later for it."""
+        now, span = self._played_beats + beats, _PAYBACK_BARS * onset.bar.length_beats
+        self._played_beats, self._payback_ms = now, span * onset.ms_per_beat
+        stretches = self._stretches
+        if stretch_ms:
+            stretches.append((now, stretch_ms))
+        while stretches and now - stretches[0][0] >= span:
+            stretches.popleft()
+        owed_ms = 0.0
+        for then, ms in stretches:  # this kernel's mean is 0, so steady stretching leaves no lag
+            age = (now - then) / span
+            owed_ms += ms * (1 - age) * (1 - 3 * age)
+        self._before, self._last = self._last, (onset.time_ms, owed_ms, self.behind_ms)
+
+    def push(self, share: float, time_ms: float) -> None:
+        """Lean ahead, or below 0 behind, by a share of the room that there is."""
+        late_ms = _UNLIMITED_HOLD_MS if self.late_ms == inf else self.late_ms
+        goal_ms = -share * KNEE * (self.early_ms if share > 0 else late_ms)
+        if goal_ms != self._push[0]:
+            self._push = goal_ms, self.pushed_ms(time_ms), time_ms
+
+    def pushed_ms(self, time_ms: float) -> float:
+        goal_ms, from_ms, since_ms = self._push
+        if goal_ms == from_ms:
+            return goal_ms
+        left_ms = (from_ms - goal_ms) * exp(min(since_ms - time_ms, 0.0) / _PUSH_MS)
+        return goal_ms + left_ms if abs(left_ms) > 0.01 else goal_ms
+
+    def offset_ms(self, time_ms: float, curve_ms: float) -> float:
+        """The drift at a written time, together with a tempo curve's, inside the limits."""
+        last_ms, owed_ms, behind_ms = self._last
+        if time_ms >= last_ms:
+            raw_ms = behind_ms + owed_ms * max(1 - (time_ms - last_ms) / self._payback_ms, 0.0)
+        else:
+            before_ms, was_owed_ms, was_behind_ms = self._before
+            back = min((last_ms - time_ms) / (last_ms - before_ms), 1.0)
+            raw_ms = (owed_ms + behind_ms) * (1 - back) + (was_owed_ms + was_behind_ms) * back
+        raw_ms += curve_ms + self.pushed_ms(time_ms)
+        limit_ms = self.late_ms if raw_ms > 0 else -self.early_ms
+        if abs(raw_ms) > KNEE * abs(limit_ms) + 1e-6:
+            self.squeeze(time_ms)
+            raw_ms = limit_ms and limit_ms * (
+                KNEE + (1 - KNEE) * tanh((raw_ms / limit_ms - KNEE) / (1 - KNEE))
+            )
+        self._latest = time_ms, raw_ms
+        return raw_ms
+
+    def shown_ms(self, time_ms: float) -> float:
+        """For the status: the last offset given, or in a pause the hand's alone."""
+        return self._latest[1] if time_ms < self._latest[0] + _SHOWN_MS else self.pushed_ms(time_ms)
+
+    def squeeze(self, time_ms: float) -> None:
+        self._squeezed_ms = time_ms
+
+    def squeezed(self, time_ms: float) -> bool:
+        return time_ms < self._squeezed_ms + _SHOWN_MS

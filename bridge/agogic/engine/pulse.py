@@ -1,0 +1,136 @@
+"""The time that all parts share: what the rules add between onsets, and the tempo curves."""
+
+from math import inf
+
+from agogic.clock.conductor import Conductor
+from agogic.clock.timeline import ConductedFile, Timeline
+from agogic.engine.curves import Curves
+from agogic.engine.drift import KNEE, Drift
+from agogic.engine.faults import Faults, sane
+from agogic.engine.reader import Reader
+from agogic.engine.setup import Setup
+from agogic.engine.style import Role, Style
+from agogic.engine.stylist import Mix
+from agogic.music.sheet import Onset
+
+_MOST_SHORTENED = 0.75  # of the time between two onsets
+_CONDUCTED_AHEAD_BEATS = 2.0
+_MOST_ONSETS_AHEAD = 256
+
+
+class Pulse:
+    def __init__(self, setup: Setup, timeline: Timeline, reader: Reader, faults: Faults) -> None:
+        self.drift = Drift(setup.max_late_ms)
+        self._setup, self._timeline, self._reader, self._faults = setup, timeline, reader, faults
+        self._curves = Curves(self.drift)
+        self._last: Onset | None = None
+        self._closing_share = 0.0  # of a closing ritardando under way, that fits the late limit
+
+    def step(self, heard: Onset, twin: Onset | None, mix: Mix) -> None:
+        """Go on to the next onset. `twin` is the same in the known part; an empty mix adds nothing."""
+        last, drift, onset = self._last, self.drift, twin or heard
+        self._last = heard
+        went_on = last is not None and last.sheet is heard.sheet
+        beats = (heard.time_ms - last.time_ms) / heard.ms_per_beat if last else 0.0
+        stretch_ms = closing_ms = 0.0
+        if last and went_on:
+            beats = heard.beat - last.beat
+            try:
+                stretch_ms, closing_ms = self._wishes_ms(onset, last, mix)
+            except Exception as error:
+                self._faults.report(error)
+        if drift.late_ms == inf:
+            drift.behind_ms = drift.behind_ms + closing_ms if went_on else 0.0
+        elif closing_ms:
+            drift.behind_ms += closing_ms
+        else:  # the piece has not ended after all
+            stretch_ms, drift.behind_ms, self._closing_share = stretch_ms + drift.behind_ms, 0.0, 0.0
+        drift.step(heard, beats, stretch_ms)
+
+    def offset_ms(
+        self, style: Style, role: Role, beat: float | None, ms_per_beat: float, time_ms: float
+    ) -> float:
+        """How far from its written time the pulse has put `beat`, for one part."""
+        curve_ms = apart_ms = 0.0
+        if beat is not None:
+            for track in role.hooks(True, False).tempo if not self._setup.lead else role.own_tempo:
+                self._faults.asked, metre, timeline = track.model, self._reader.metre, self._timeline
+                if isinstance(timeline, ConductedFile):
+                    shared = style.everyone.track(track.model.name)
+                    apart_ms += role.amount * self._curves.apart_ms(
+                        track, shared, metre, beat, timeline.written
+                    )
+                else:
+                    curve_ms += self._curves.offset_ms(track, metre, beat, role.amount * ms_per_beat, time_ms)
+        return apart_ms + self.drift.offset_ms(time_ms, curve_ms)
+
+    def _wishes_ms(self, onset: Onset, last: Onset, mix: Mix) -> tuple[float, float]:
+        """The time to add before `onset`: what must be paid back, and what need not."""
+        stretch_ms = closing_ms = 0.0
+        if before := onset.previous:
+            stretch_ms, closing_ms = self._between_ms(before, onset, mix)
+            if self._timeline.absorbs(before.beat, onset.beat, stretch_ms + closing_ms):
+                stretch_ms = closing_ms = 0.0
+        if onset is not self._last and isinstance(self._timeline, Conductor):
+            self._conduct_ahead(self._timeline, onset, mix)
+        if self.drift.late_ms < inf:
+            return stretch_ms, closing_ms and self._fitted_ms(closing_ms, onset, mix)
+        if onset.placed and not self._setup.lead:
+            for style, weight in mix:
+                for track in style.everyone.hooks(True, False).tempo:
+                    fallen = self._curves.fallen_beats(track, self._reader.metre, last.beat, onset.beat)
+                    closing_ms += weight * style.everyone.amount * fallen * onset.ms_per_beat
+        return stretch_ms, sane(closing_ms)
+
+    def _between_ms(self, onset: Onset, following: Onset, mix: Mix) -> tuple[float, float]:
+        """Asked of the part that has the top note."""
+        top = None
+        for note in onset.notes:
+            if top is None or (top.drum, note.pitch) > (note.drum, top.pitch):
+                top = note
+        if top is None:
+            return 0.0, 0.0
+        stretch_ms = closing_ms = 0.0
+        metre, faults = self._reader.metre, self._faults
+        for style, weight in mix:
+            role = style.role(top.channel, top.pitch)
+            hooks, scene = role.hooks(onset.placed, top.drum), role.scene(top.player, top.drum, metre)
+            weight *= role.amount
+            for track in hooks.stretch if weight else ():
+                faults.asked = track.model
+                if settings := track.acting(onset, metre):
+                    stretch_ms += weight * track.model.stretch_ms(onset, settings, scene)
+            for track in hooks.closing if weight else ():
+                faults.asked = track.model
+                if settings := track.acting(onset, metre):
+                    closing_ms += weight * track.model.closing_ms(onset, settings, scene)
+        least_ms = -_MOST_SHORTENED * (following.beat - onset.beat) * onset.ms_per_beat
+        stretch_ms = max(sane(stretch_ms), least_ms)
+        return stretch_ms, max(sane(closing_ms), least_ms - stretch_ms)
+
+    def _fitted_ms(self, closing_ms: float, onset: Onset, mix: Mix) -> float:
+        """A closing ritardando is scaled as a whole, so that it keeps slowing to its last note."""
+        if not self._closing_share:
+            total_ms = closing_ms
+            for _ in range(_MOST_ONSETS_AHEAD):
+                if not onset.next:
+                    break
+                total_ms += self._between_ms(onset, onset.next, mix)[1]
+                onset = onset.next
+            room_ms = KNEE * (self.drift.late_ms if total_ms > 0 else self.drift.early_ms)
+            self._closing_share = min(room_ms / abs(total_ms), 1.0) if total_ms else 1.0
+        if self._closing_share < 1 and self._last:
+            self.drift.squeeze(self._last.time_ms)
+        return closing_ms * self._closing_share
+
+    def _conduct_ahead(self, conductor: Conductor, onset: Onset, mix: Mix) -> None:
+        """A known part's rubato can go into the clock, if it is worked out before the clock gets there."""
+        horizon_beat = onset.beat + self._setup.lookahead_ms / onset.ms_per_beat + _CONDUCTED_AHEAD_BEATS
+        for _ in range(_MOST_ONSETS_AHEAD):
+            if not (following := onset.next):
+                return
+            if conductor.can_stretch(onset.beat):
+                conductor.stretch(onset.beat, following.beat, sum(self._between_ms(onset, following, mix)))
+            if onset.beat > horizon_beat:
+                return
+            onset = following

@@ -1,0 +1,41 @@
+"""Sharing the lookahead between playing early and reading ahead."""
+
+from math import ceil, log2
+from typing import NamedTuple
+
+from agogic.engine.setup import Setup
+from agogic.engine.style import Role, Style
+
+EARLY_DRIFT_MS = 120.0  # the most that the whole ensemble runs ahead
+SETTLE_MS = 3.0  # always read this far ahead, for the rest of a chord
+_USUAL_EARLY_MS = 60.0
+_OFF_SAMPLE_MS = 0.0071  # keeps deadlines from coinciding with input, where rounding would decide
+
+
+class Room(NamedTuple):
+    foresight_ms: float  # from a message's arrival to its deadline
+    early_drift_ms: float
+
+
+def room_for(setup: Setup, style: Style, ms_per_beat: float, pushing: bool) -> Room:
+    if setup.whole_file:
+        return Room(0.0, EARLY_DRIFT_MS)
+    free_ms = setup.lookahead_ms - setup.margin_ms
+    roles = style.roles + (style.morph_target.roles if style.morph_target else [])
+    notes_ms = max(_earliness_ms(role, ms_per_beat) for role in roles)
+    drifting = pushing or any(track.cues for role in roles for track in role.hooks(True, False).tempo)
+    wish_ms = max(min(setup.lookahead_ms / 2, _USUAL_EARLY_MS), notes_ms + drifting * EARLY_DRIFT_MS)
+    early_ms = max(min(wish_ms, free_ms - SETTLE_MS) - _OFF_SAMPLE_MS, 0.0)
+    return Room(free_ms - early_ms, min(max(early_ms - notes_ms, early_ms / 2), EARLY_DRIFT_MS))
+
+
+def coarse_pace_ms(ms_per_beat: float) -> float:
+    """Rounded up in steps of a fifth, so that a wavering clock and its file share the lookahead alike."""
+    return float(2 ** ((ceil(4 * log2(ms_per_beat) - 0.11) + 0.11) / 4))
+
+
+def _earliness_ms(role: Role, ms_per_beat: float) -> float:
+    try:
+        return role.amount * sum(track.earliness_ms(ms_per_beat) for track in role.active)
+    except Exception:  # a faulty model is reported when it is asked to play
+        return 0.0
