@@ -1,0 +1,75 @@
+"""`agogic analyse`."""
+
+import json
+from pathlib import Path
+
+import click
+from tqdm import tqdm
+
+from agogic.cli.taking import (
+    FILE,
+    grid_option,
+    read_aligned,
+    refuse_to_overwrite,
+    score_option,
+    take_argument,
+)
+from agogic.errors import AgogicError
+from agogic.files.atomic import write_atomically
+from agogic.presets.writer import preset_xml
+from agogic.takes.analysis import analyse
+from agogic.takes.findings import summary, write_analysis_report
+
+
+@click.command("analyse")
+@take_argument
+@score_option
+@grid_option
+@click.option("--report", type=FILE, metavar="PAGE.html", help="The page.  [default: TAKE-analysis.html]")
+@click.option("--save", type=FILE, metavar="PRESET.xml", help="Save the fitted rules as a preset.")
+@click.option(
+    "--json",
+    "numbers",
+    type=FILE,
+    is_flag=False,
+    flag_value="-",
+    metavar="[FILE]",
+    help="Write the findings as JSON; with no FILE, print it in place of the summary.",
+)
+def command(
+    take: Path,
+    score: Path | None,
+    grid: str | None,
+    report: Path | None,
+    save: Path | None,
+    numbers: Path | None,
+) -> None:
+    """Fit the rules to a played take, and draw it on a page."""
+    report = report or Path(f"{take.stem}-analysis.html")
+    printed = str(numbers) == "-"
+    _check_targets([path for path in (report, save, None if printed else numbers) if path], take, score)
+    alignment = read_aligned(take, score, grid)
+    with tqdm(desc="Fitting", unit=" trials", leave=False, disable=None, delay=1) as progress:
+        analysis = analyse(alignment, progress.update)
+    write_analysis_report(report, analysis)
+    if save:
+        write_atomically(save, preset_xml(analysis.preset).encode())
+    if printed:
+        click.echo(json.dumps(analysis.as_json()))
+        return
+    if numbers:
+        write_atomically(numbers, f"{json.dumps(analysis.as_json())}\n".encode())
+    click.echo(summary(analysis))
+    click.echo(f"Wrote {', '.join(str(path) for path in (report, save, numbers) if path)}")
+
+
+def _check_targets(targets: list[Path], *sources: Path | None) -> None:
+    """Before the fit, which takes a while."""
+    for target in targets:
+        refuse_to_overwrite(target, *sources)
+        if target.suffix.lower() in (".mid", ".midi"):
+            raise AgogicError(f"{target} is a name for a MIDI file, and analyse writes none")
+        if target.is_dir() or not target.parent.is_dir():
+            raise AgogicError(f"cannot write {target}: {'it is a' if target.is_dir() else 'no such'} folder")
+        if sum(target.resolve() == other.resolve() for other in targets) > 1:
+            raise AgogicError(f"{target} is named for two results; give each its own file")

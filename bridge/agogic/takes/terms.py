@@ -1,0 +1,106 @@
+"""The numbers that an analysis may fit, and the preset that some weights for them stand for."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from agogic.models.parameters import Length, Value
+from agogic.models.table import lookup
+from agogic.presets.preset import Cue, Date, Preset
+
+_FACTORS = ("dur", "amp", "duroff")
+
+
+class Term(NamedTuple):
+    """One number. Its weight is the distance from its default or, for one of a rule's factors, k times it."""
+
+    path: str
+    size: float = 1.0  # a usual weight
+    heard_in: str = "time"  # `time`, `level` or `both`
+    given: tuple[str, Value] | None = None  # a setting that it is fitted under, which its rivals differ in
+    shapes: str | None = None  # tried only once some term whose path starts so has a weight
+    bent: bool = False  # its first small step says little about a usual weight
+
+    @property
+    def model(self) -> str:
+        return self.path.partition("/")[0]
+
+    @property
+    def factor(self) -> bool:
+        return self.path.partition("/")[2] in _FACTORS
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        param = lookup(f"{self.model}/k" if self.factor else self.path)
+        return param.low - param.default, param.high - param.default
+
+
+Weights = Mapping[Term, float]
+
+SPEED = Term("tempo/speed", 10)
+LEVEL = Term("loudness/level", 3, "level")
+
+_ARCHES = ("section-arch", "phrase-arch", "subphrase-arch", "group-arch")
+_TIME_AND_LEVEL = (
+    *_ARCHES,
+    *("phrase-ritardando", "duration-contrast", "melodic-charge", "harmonic-charge", "chromatic-charge"),
+)
+_TIME = (
+    *("double-duration", "social-duration-care", "faster-uphill", "leap-duration"),
+    *("chord-placement", "melody-lead", "kth-inegales", "ensemble-swing", "overall-articulation"),
+    *("repetition-articulation", "leap-articulation", "duration-contrast-articulation"),
+)
+_FRAMES = (Length(0.5), Length(1.0), Length(2.0), Length(bars=1), Length(bars=2))
+
+TERMS = (
+    SPEED,
+    LEVEL,
+    Term("tempo/change", 10),
+    Term("tempo/shape", shapes="tempo/change"),
+    *(Term(f"{rule}/dur") for rule in _TIME_AND_LEVEL),
+    *(Term(f"{rule}/amp", 2, "level") for rule in _TIME_AND_LEVEL),
+    *(
+        Term(f"{rule}/{part}")
+        for rule in ("punctuation", "phrase-articulation")
+        for part in ("dur", "duroff")
+    ),
+    *(Term(f"{rule}/k") for rule in _TIME),
+    *(Term(f"{rule}/k", bent=True) for rule in ("final-ritardando", "score-legato")),
+    *(Term(f"{rule}/k", 1, "level") for rule in ("melody-emphasis", "busy-loud", "octave-loud")),
+    *(Term("high-loud/k", 1, "level", ("high-loud/curve", curve)) for curve in ("linear", "compressed")),
+    Term("accent/depth", 10, "level"),
+    Term("melody-emphasis/bass", 0.5, "level", shapes="melody-emphasis/"),
+    *(Term(f"{arch}/turn", 0.15, "both", shapes=f"{arch}/") for arch in _ARCHES[:3]),
+    *(Term(f"{arch}/next", 0.5, "both", shapes=f"{arch}/") for arch in _ARCHES[1:3]),
+    *(Term(f"{arch}/last", 0.5, shapes=f"{arch}/dur") for arch in _ARCHES[1:3]),
+    *(Term("rubato/swing", 10, given=("rubato/frame", frame)) for frame in _FRAMES[:3]),
+    *(Term("rubato/intensity", 0.15, given=("rubato/frame", frame)) for frame in _FRAMES[1:]),
+    *(Term(f"rubato/{end}", 5, shapes="rubato/") for end in ("late-start", "early-end")),
+)
+
+
+def values_of(weights: Weights) -> dict[str, Value]:
+    """The parameters that have these weights, by path."""
+    values: dict[str, Value] = {}
+    factors: dict[str, dict[str, float]] = defaultdict(dict)
+    for term, weight in weights.items():
+        if term.factor:
+            factors[term.model][term.path] = weight
+        else:
+            values[term.path] = lookup(term.path).default + weight
+        values |= [term.given] if term.given else []
+    for rule, found in factors.items():
+        # k is the weight on timing, unless the other factor could then not be large enough.
+        largest, timing = max(found.values(), key=abs), found.get(f"{rule}/dur", 0.0)
+        if k := timing if abs(timing) * lookup(f"{rule}/dur").high >= abs(largest) else largest:
+            values[f"{rule}/k"] = k
+            values |= {t.path: found.get(t.path, 0.0) / k for t in TERMS if t.model == rule and t.factor}
+    return values
+
+
+def preset_of(values: Mapping[str, Value], span: tuple[Date, Date], about: str = "") -> Preset:
+    """A change of tempo runs over `span`."""
+    dated = ("tempo/change", "tempo/shape")
+    curve = {path.removeprefix("tempo/"): values[path] for path in dated if path in values}
+    cues = {"tempo": (Cue(span[0], curve, span[1]),)} if curve else {}
+    return Preset("analysis", about, {p: v for p, v in values.items() if p not in dated}, cues)

@@ -1,0 +1,108 @@
+"""How well are takes matched, their grooves lifted and their rules recovered?
+
+python -m tests.bench.takes [matching] [growth] [grooves] [recovery] [emotions] [pianists]
+"""
+
+import sys
+import time
+import tracemalloc
+from itertools import islice, permutations, product
+
+import numpy as np
+
+from agogic.errors import AgogicError
+from agogic.presets.library import load_preset
+from agogic.takes.align import align
+from agogic.takes.analysis import analyse
+from agogic.takes.plane import CORNERS
+from agogic.takes.take import read_take
+from tests.support import DATA
+from tests.takes.material import invention, played, recordings, share_right, take, with_slips, written
+from tests.takes.trials import groove_errors, recovery_errors, rendered
+
+
+def matching():
+    shares, pieces = [], {}
+    for seed, (entry, rows) in enumerate(recordings("vienna4x22")):
+        performance, truth = with_slips(written(rows), played(rows), 0.02, seed)
+        pieces[entry["piece"]] = performance, take(written(rows))
+        shares.append(share_right(align(*pieces[entry["piece"]]), truth))
+    print(f"{len(shares)} performances: {np.mean(shares):.2%} paired correctly, at worst {min(shares):.2%}")
+    crossed, refused = list(permutations(pieces.values(), 2)), 0
+    for (performance, _), (_, score) in crossed:
+        try:
+            align(performance, score)
+        except AgogicError:
+            refused += 1
+    print(f"the score of another piece: refused {refused} times of {len(crossed)}")
+
+
+def growth():
+    for count in (2500, 10_000, 40_000):
+        score, performance = invention(count)
+        (slipped, truth), score = with_slips(score, performance, 0.02), take(score)
+        start = time.process_time()
+        share = share_right(align(slipped, score), truth)
+        seconds = time.process_time() - start
+        tracemalloc.start()
+        align(slipped, score)
+        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        print(f"{count} notes: {seconds:.1f} s, {megabytes:.0f} MB, {share:.2%} paired correctly")
+
+
+def grooves():
+    errors = np.array([groove_errors(entry, rows) for entry, rows in recordings("groove", "test")])
+    for column, aspect in enumerate(("timing, ms", "velocity")):
+        groove, means = errors[:, 0, column], errors[:, 1, column]
+        print(
+            f"{aspect}: the groove errs by {groove.mean():.2f} and the drums' means by {means.mean():.2f}; "
+            f"the groove is closer in {sum(groove < means)} of {len(errors)} takes"
+        )
+
+
+def _scores():
+    return [(path.stem, read_take(path)) for path in sorted((DATA / "songs").glob("mutopia-*.mid"))]
+
+
+def recovery():
+    for name, lead in product(("natural", "romantic"), (False, True)):
+        preset, errors = load_preset(name), []
+        for piece, score in _scores():
+            analysis = analyse(align(rendered(score, preset, lead, variation=0), score))
+            found = recovery_errors(score, preset, analysis)
+            errors += found.values()
+            if missed := {path: f"{error:.0%}" for path, error in found.items() if error > 0.1}:
+                print(f"  {piece}: off by {missed}")
+        print(
+            f"{name} in {'lead' if lead else 'follow'}: {sum(error <= 0.1 for error in errors)} of "
+            f"{len(errors)} weights within 10 %, median error {np.median(errors):.1%}"
+        )
+
+
+def emotions():
+    for lead in (False, True):
+        right = []
+        for name, (piece, score) in product(CORNERS.values(), _scores()):
+            point = analyse(align(rendered(score, load_preset(name), lead), score)).emotion
+            right.append(point.quadrant == name)
+            if not right[-1]:
+                print(f"  {piece}: {name} lies at {point}")
+        print(f"in {'lead' if lead else 'follow'}: {sum(right)} of {len(right)} in their own quadrant")
+
+
+def pianists():
+    shares = []
+    for _, rows in islice(recordings("vienna4x22"), 0, None, 4):
+        count, unit = map(int, rows[-1]["time_signature"].split("/"))
+        score = take(written(rows), metre=(count, unit))
+        shares.append(analyse(align(take(played(rows)), score)).explained)
+    for aspect in shares[0]:
+        values = [share[aspect] for share in shares]
+        print(f"{aspect}: median {np.median(values):.0%}, from {min(values):.0%} to {max(values):.0%}")
+
+
+if __name__ == "__main__":
+    for measure in (matching, growth, grooves, recovery, emotions, pianists):
+        if measure.__name__ in sys.argv or len(sys.argv) == 1:
+            measure()

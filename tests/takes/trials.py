@@ -1,0 +1,67 @@
+"""The measurements that the tests and the benchmark share."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+from agogic.files.render import perform, render
+
+from agogic.engine.setup import WHOLE_FILE, Setup
+from agogic.engine.style import Style
+from agogic.files.smf import encode_midi, parse_midi
+from agogic.presets.preset import Preset
+from agogic.takes.align import align
+from agogic.takes.groove import extract_groove
+from agogic.takes.take import Take
+from tests.takes.material import played, take
+
+
+def rendered(score, preset, lead=False, lookahead_ms=WHOLE_FILE, **values):
+    """A take of `score`, as it would come back from a file."""
+    preset = preset if isinstance(preset, Preset) else Preset("test", values=preset)
+    song = render(score.song, Style(preset, values), Setup(lookahead_ms, lead))
+    return Take.of(parse_midi(encode_midi(song)))
+
+
+def recovery_errors(score, preset, analysis):
+    """The relative error of each weight in `preset`, but for rules that find nothing to do in `score`."""
+
+    def notes(values):
+        style = Style(replace(preset, values=values), {"variation": 0})
+        return perform(score.song, style, Setup(WHOLE_FILE))
+
+    whole = notes(preset.values)
+    return {
+        path: abs(analysis.values.get(path, 0) / weight - 1)
+        for path, weight in preset.values.items()
+        if path.endswith(("/k", "/depth")) and weight and notes({**preset.values, path: 0}) != whole
+    }
+
+
+def groove_errors(entry, rows):
+    """Mean errors in ms and velocity over a drum take's second half: of its first half's groove and means."""
+    pace = 60_000 / float(entry["bpm"])
+    grid = {"ms_per_beat": pace, "metre": tuple(map(int, rows[0]["time_signature"].split("/")))}
+    middle = float(rows[len(rows) // 2]["onset_beats"])
+    first = [row for row in rows if float(row["onset_beats"]) < middle]
+    second = rows[len(first) :]
+
+    def key(row):
+        return round(float(row["onset_beats"]) * 4), int(row["pitch"])
+
+    def truth(row):
+        return float(row["perf_onset_s"]) * 1000 - float(row["onset_beats"]) * pace, int(row["perf_velocity"])
+
+    preset = extract_groove(align(take(played(first, 9), **grid)))
+    score = take([(step * pace / 4, 30, pitch, 64, 9) for step, pitch in map(key, second)], **grid)
+    grooved = {
+        (round(note.beat * 4), note.pitch): (note.played_ms - note.written_ms, note.played_velocity)
+        for note in perform(score.song, Style(preset), Setup(WHOLE_FILE))
+    }
+    by_drum = defaultdict(list)
+    for row in first:
+        by_drum[row["pitch"]].append(truth(row))
+    means = {pitch: np.mean(hits, axis=0) for pitch, hits in by_drum.items()}
+    overall = np.mean([truth(row) for row in first], axis=0)
+    guesses = [grooved[key(row)] for row in second], [means.get(row["pitch"], overall) for row in second]
+    return abs(np.array(guesses) - np.array([truth(row) for row in second])).mean(axis=1)
