@@ -1,0 +1,1 @@
+"""What `agogic doctor` looks at, and what it makes of it."""
