@@ -6,7 +6,6 @@ import time
 from contextlib import contextmanager
 from http.client import HTTPConnection
 
-from agogic.engine.engine import Engine
 from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import OscMessageBuilder
 from websockets.sync.client import connect
@@ -19,6 +18,7 @@ from agogic.control.desk import Desk
 from agogic.control.options import ControlOptions
 from agogic.control.packets import requests_in
 from agogic.control.service import Control
+from agogic.engine.engine import Engine
 from agogic.engine.setup import Setup
 from agogic.engine.style import Style
 from agogic.ports.link import Link
@@ -62,6 +62,10 @@ class Bench:
         self.link = Link(self.engine)
         self.commands = []
         self.now_ms = 0.0
+
+    @property
+    def engine_style(self):
+        return self.engine._stylist.target
 
     def obey(self):
         """Give the engine what is waiting. Returns every command so far."""

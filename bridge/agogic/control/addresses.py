@@ -18,7 +18,7 @@ ADDRESSES = {
     "morph-target": Address("s", "The preset that morph leads to; empty for the preset's own", readable=True),
     "emotion": Address("ff", "Activity and valence at once, for an XY pad", readable=True),
     "new-take": Address("", "Go on to the next seed"),
-    "revert": Address("", "Drop the values set live, except amount, bypass and seed"),
+    "revert": Address("", "Drop the values set live, except amount, variation, bypass, seed and push"),
     "panic": Address("", "Drop what is waiting and silence every channel"),
     "tap": Address("", "In lead: tap the tempo"),
     "start": Address("", "In lead: start the transport"),

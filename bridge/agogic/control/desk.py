@@ -12,11 +12,9 @@ from typing import Protocol
 from agogic.control.addresses import EMOTION_PATHS
 from agogic.control.courier import Courier
 from agogic.control.live import (
-    KEPT_OVER_PRESETS,
     bindings_over,
     kept_over_change,
     kept_over_reload,
-    kept_over_save,
     moved_by,
 )
 from agogic.engine.messages import Learn, Notice, PresetChosen, SetBindings, SetValue
@@ -118,10 +116,7 @@ class Desk:
         preset = replace(style.preset, bindings=bindings_over(learned, style.preset.bindings))
         file = save_preset(name, preset, style.live, overwrite=overwrite, performance=self.performance)
         self._chosen, self._morph_target = self._load(file.stem), None
-        live = kept_over_save(style, Style(self._chosen))
-        self._restyle(live)
-        if unsaved := [path for path in live if path not in KEPT_OVER_PRESETS]:
-            self.notify(f"not saved, because a macro drives it: {', '.join(unsaved)}")
+        self._restyle(kept_over_change(style))
         return file
 
     def reloaded(self, preset: Preset) -> None:

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 
-from agogic.engine.style import Style
+from agogic.engine.style import KEPT, Style
 from agogic.models.parameters import Value
 from agogic.models.table import split_part
 from agogic.presets.preset import Binding
 
-KEPT_OVER_PRESETS = ("amount", "variation", "bypass", "seed", "push")
-
 
 def kept_over_change(style: Style) -> dict[str, Value]:
     """Another preset should sound like itself: only the player's own controls stay."""
-    return {path: value for path, value in style.live.items() if path in KEPT_OVER_PRESETS}
+    return {path: value for path, value in style.live.items() if path in KEPT}
 
 
 def kept_over_reload(live: Mapping[str, Value], before: Style, after: Style) -> dict[str, Value]:
@@ -23,16 +21,6 @@ def kept_over_reload(live: Mapping[str, Value], before: Style, after: Style) -> 
         for path, value in live.items()
         if path in paths and before.value(path) == after.value(path)
     }
-
-
-def kept_over_save(style: Style, saved: Style) -> dict[str, Value]:
-    """The player's own controls, and whatever the saved preset could not hold."""
-
-    def lost(path: str) -> bool:
-        param = style.param(path)
-        return param.format(style.value(path)) != param.format(saved.value(path))
-
-    return {path: value for path, value in style.live.items() if path in KEPT_OVER_PRESETS or lost(path)}
 
 
 def bindings_over(learned: tuple[Binding, ...], stated: tuple[Binding, ...]) -> tuple[Binding, ...]:

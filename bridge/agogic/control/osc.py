@@ -41,6 +41,7 @@ class OscServer:
         self._reply_port = reply_port
         self._loop = asyncio.get_running_loop()
         self._peers: dict[Endpoint, _Peer] = {}  # the one heard last comes last
+        self._newcomer = _Peer()  # becomes a peer if its first message is good, and is owed what that moved
         self._unread: Iterator[Request | None] = iter(())
         self._sender: Endpoint = ("", 0)
         if reply_port and gate.admits_osc(LOOPBACK):
@@ -48,7 +49,7 @@ class OscServer:
         self._loop.add_reader(udp, self._read)
 
     def show(self, names: Collection[str]) -> None:
-        for peer in self._peers.values():
+        for peer in (*self._peers.values(), self._newcomer):
             for name in names:
                 peer.owed.setdefault(name, 0.0)
 
@@ -100,6 +101,7 @@ class OscServer:
         return True
 
     def _act(self, request: Request | None) -> None:
+        self._newcomer.owed.clear()
         if not self._console.attempt(request) or request is None:
             return
         name, arguments = request
@@ -112,7 +114,7 @@ class OscServer:
                 peer.owed[echoed] = monotonic() + _SETTLED_S
 
     def _peer(self, endpoint: Endpoint) -> _Peer:
-        peer = self._peers.pop(endpoint, None) or _Peer()
+        peer = self._peers.pop(endpoint, None) or _Peer(owed=dict(self._newcomer.owed))
         if len(self._peers) >= _MAX_PEERS:
             # `oscsend` uses a new port each time, and must not crowd out a real controller.
             del self._peers[min(self._peers, key=lambda other: self._peers[other].heard > 1)]

@@ -14,8 +14,9 @@ _MAX_NESTING = 8
 _BUNDLE = b"#bundle\0"
 _BUNDLE_HEADER_BYTES = 16
 
-# python-osc logs each type that it does not know, and reads on out of step: it is shown none.
-_PLAIN_MESSAGE = re.compile(rb"/[^\0]*\0{1,4}(?:,[ihfdsTFN]{0,8}\0.*)?", re.DOTALL)
+_STRING = re.compile(rb"(?:[^\0]{4})*(?:[^\0]{3}\0|[^\0]{2}\0{2}|[^\0]\0{3}|\0{4})")
+_PLAIN_TAGS = re.compile(rb",([ihfdsTFN]{0,8})\0+")
+_NUMBER_BYTES = {"i": 4, "f": 4, "h": 8, "d": 8}
 
 Wire = int | float | str
 Request = tuple[str, Sequence[object]]  # an address without its prefix, and its arguments
@@ -41,7 +42,7 @@ def requests_in(packet: bytes, nesting: int = 0) -> Iterator[Request | None]:
 
 
 def _request(packet: bytes) -> Request | None:
-    if len(packet) > _MAX_MESSAGE_BYTES or not _PLAIN_MESSAGE.fullmatch(packet):
+    if len(packet) > _MAX_MESSAGE_BYTES or not _whole_and_plain(packet):
         return None
     try:
         message = OscMessage(packet)
@@ -50,6 +51,26 @@ def _request(packet: bytes) -> Request | None:
     if not message.address.startswith(PREFIX):
         return None
     return message.address.removeprefix(PREFIX), [_as_meant(argument) for argument in message]
+
+
+def _whole_and_plain(packet: bytes) -> bool:
+    """python-osc would read a missing float as 0, and log each type that it does not know."""
+    address = _STRING.match(packet)
+    if address is None or address.end() == len(packet):
+        return address is not None
+    header = _STRING.match(packet, address.end())
+    tags = header and _PLAIN_TAGS.fullmatch(header[0])
+    if not header or not tags:
+        return False
+    end = header.end()
+    for tag in tags[1].decode():
+        if tag != "s":
+            end += _NUMBER_BYTES.get(tag, 0)
+        elif text := _STRING.match(packet, end):
+            end = text.end()
+        else:
+            return False
+    return end <= len(packet)
 
 
 def _as_meant(argument: object) -> object:

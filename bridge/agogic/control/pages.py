@@ -9,6 +9,7 @@ from agogic.control.options import ControlOptions
 from agogic.control.study import Study
 from agogic.control.views import View, status_view, style_view, table_view, values_view
 from agogic.engine.setup import Setup
+from agogic.engine.style import KEPT
 from agogic.errors import AgogicError
 from agogic.ports.link import Link
 from agogic.presets.library import preset_names
@@ -34,6 +35,7 @@ class Pages:
                 "models": table_view(),
                 "name": options.name,
                 "demo": options.demo,
+                "kept": KEPT,
                 "lead": setup.lead,
                 "lookaheadMs": setup.lookahead_ms,
             }

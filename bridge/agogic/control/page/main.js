@@ -20,12 +20,13 @@ const parameters = new Parameters(store);
 let models = [];
 let macrosShown = "";
 let warnings = [];
+let kept = []; // the paths that Revert leaves alone
 
 daemon.on("open", () => trace.clear());
 daemon.on("close", () => trace.endAll(daemon.nowMs()));
 
 daemon.on("table", (table) => {
-  models = table.models;
+  ({ models, kept } = table);
   buildDeck(store, new Map(models.flatMap((model) => model.params.map((param) => [param.path, param]))));
   document.title = table.name === "agogic" ? "Agogic" : `Agogic: ${table.name}`;
   write(byId("delay"), table.lookaheadMs ? `−${table.lookaheadMs} ms` : "none");
@@ -75,7 +76,7 @@ function showStatus(status, nowMs) {
 store.watch(document.body, () => {
   const { error } = store.values;
   banner(byId("error"), error ? `${error} — the last good preset is still playing.` : "");
-  byId("revert").disabled = [...store.live].every((path) => ["amount", "bypass", "seed", "push"].includes(path));
+  byId("revert").disabled = [...store.live].every((path) => kept.includes(path));
 });
 
 byId("preset").onchange = ({ target }) => store.send("preset", target.value);
