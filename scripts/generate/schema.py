@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from agogic.models.base import Model
 from agogic.models.parameters import Kind, Param
 from agogic.models.table import models
-from agogic.presets.grammar import DATING, FORMS, USE, Form, written_models, written_params
+from agogic.presets.grammar import DATING, FORMS, USE, Form, datable, written_models, written_params
 from scripts.generate.table import NOTICE, span, summary
 
 _DIGITS = r"[\-+]?[0-9]*[.,]?[0-9]+"
@@ -50,7 +50,7 @@ def _model(root: Element, model: Model) -> None:
     content = _document(_add(root, "complexType", name=model.name), summary(model))
     for param in written_params(model).values():
         _parameter(content, param)
-    for group in ("use", "dating"):
+    for group in ("use", "dating") if datable(model) else ("use",):
         _add(content, "attributeGroup", ref=group)
 
 

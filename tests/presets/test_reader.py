@@ -123,6 +123,8 @@ def test_loose_spellings(loose, plain):
         ("<rubato>60</rubato>", "holds no text"),
         ('<rubato swing="60"/><rubato swing="61"/>', "already set on line 2"),
         ('<tempo from="5" until="5"/>', "until must come after"),
+        ('<emotion from="5" activity="1"/>', "cannot be dated"),
+        ('<velocity from="5" curve="pianoteq"/>', "cannot be dated"),
         ('<tempo from="5:0"/>', "beats count from 1"),
         ('<tempo at="5" until="6"/>', "either at"),
         ('<tempo from="1" until="9" every="4"/>', "longer than"),

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
 from agogic import folders
 from agogic.engine.style import Style
 from agogic.presets.library import load_named, load_preset
+from agogic.presets.preset import Binding
 from agogic.presets.saving import PresetExistsError, save_preset
 from tests.presets.samples import EVERYTHING, meaning, own, refusal
 
@@ -35,6 +38,15 @@ def test_live_values_become_its_own(live):
     preset = load_preset(str(EVERYTHING))
     save_preset("mine", preset, live)
     assert values_of(Style(load_named("mine"))) == values_of(Style(preset, live))
+
+
+@pytest.mark.parametrize("name", ["swing", "piece.mpm"])
+def test_bindings_learned_over_an_unedited_preset_are_saved(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "piece.mpm").write_text(MPM)
+    learned = (Binding(20, "amount", 0),)
+    save_preset("mine", replace(load_preset(name), bindings=learned))
+    assert load_named("mine").bindings == learned
 
 
 def test_held_gestures_are_not_saved():

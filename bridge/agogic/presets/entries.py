@@ -7,7 +7,7 @@ from pathlib import Path
 from agogic.errors import AgogicError, nearest, quoted
 from agogic.models.parameters import Param, Value
 from agogic.models.table import models, path_of
-from agogic.presets.grammar import DATING, FORMS, USE, written_params
+from agogic.presets.grammar import DATING, FORMS, USE, datable, written_params
 from agogic.presets.notation import parse_date, parse_name, parse_period
 from agogic.presets.preset import Cue, Date
 from agogic.presets.xmltree import Element
@@ -40,6 +40,8 @@ class Entries:
             stated = self._values(entry, USE | DATING)
             _check_scope(scope, entry, entry.tag, stated)
             if DATING.keys() & entry.attributes:
+                if not datable(models()[entry.tag]):
+                    raise entry.error(f"<{entry.tag}> cannot be dated; <bind> a controller to move it")
                 cues.setdefault(entry.tag, []).append(read_cue(entry, stated))
                 continue
             for name, value in stated.items():

@@ -5,6 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from agogic.models.base import Model
+from agogic.models.general import Change, Velocity
 from agogic.models.parameters import Kind, Param
 from agogic.models.table import models
 from agogic.presets.xmltree import Element
@@ -149,6 +150,11 @@ def written_params(model: Model) -> Mapping[str, Param]:
 def written_models() -> Mapping[str, Model]:
     """The models that have an element, by tag."""
     return {name: model for name, model in models().items() if name and written_params(model)}
+
+
+def datable(model: Model) -> bool:
+    """Not those that set up other models, or the engine: that is done once for the whole song."""
+    return type(model).steer is Model.steer and not isinstance(model, Change | Velocity)
 
 
 def check_form(element: Element) -> None:

@@ -38,7 +38,7 @@ def _ill_dated(scope: Element, preset: Preset) -> Iterator[str]:
     for model in _CURVES:
         lasting = {e: cue for e, cue in dated.items() if e.tag == model and not cue.momentary}
         endless = []
-        if not any(model in each.cues for each in (preset, *preset.parts)):
+        if model not in preset.cues and not any(model in part.cues for part in preset.parts):
             endless = scope.find_all(model)
         elif lasting and not any(cue.every_bars for cue in lasting.values()):
             last = max(lasting, key=lambda entry: date_order(lasting[entry].date))

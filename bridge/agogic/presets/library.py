@@ -143,7 +143,10 @@ class Loader:
         """Add the programs and morph targets. Theirs are left out, so presets may point to each other."""
         if not isinstance(preset, XmlPreset):
             return preset
-        programs = {n: self._with_morph(self._follow(link)) for n, link in preset.program_links.items()}
+        programs = {
+            number: _hosted(self._with_morph(self._follow(link)), preset)
+            for number, link in preset.program_links.items()
+        }
         return _gathering(replace(self._with_morph(preset), programs=programs), programs.values())
 
     def _with_morph(self, preset: Preset) -> Preset:
@@ -157,6 +160,16 @@ class Loader:
             return self.read(link.path)
         except AgogicError as error:
             raise AgogicError(f"{link.where}: {error}") from None
+
+
+def _hosted(program: Preset, host: Preset) -> Preset:
+    """A change of style changes neither the song nor the instrument."""
+    return replace(
+        program,
+        metre=host.metre or program.metre,
+        keyswitches=host.keyswitches or program.keyswitches,
+        mpe_members=host.mpe_members or program.mpe_members,
+    )
 
 
 def _gathering(preset: Preset, others: Iterable[Preset]) -> Preset:

@@ -10,7 +10,7 @@ from agogic.errors import AgogicError, quoted
 from agogic.files.atomic import write_atomically
 from agogic.models.parameters import Value
 from agogic.models.table import split_part
-from agogic.presets.library import FACTORY, files_in
+from agogic.presets.library import FACTORY, Loader, files_in
 from agogic.presets.preset import Macro, Preset
 from agogic.presets.reader import XmlPreset
 from agogic.presets.writer import preset_xml, reference
@@ -113,4 +113,9 @@ def _foundation(preset: Preset, performance: str | None) -> tuple[Preset | None,
     base: Preset | None = preset
     while isinstance(base, XmlPreset) and base.sources[0].parent != folders.factory_presets():
         performance, base = base.performance, base.parent
-    return (base, performance) if base and base.sources else (None, None)
+    if not base or not base.sources:
+        return None, None
+    # As its file has it: `preset` may have gained bindings, or a host's metre.
+    if isinstance(base, XmlPreset):
+        return Loader().read(base.sources[0]), None
+    return replace(base, bindings=(), keyswitches=frozenset(), mpe_members=frozenset()), performance
