@@ -19,6 +19,10 @@ class Courier:
         self._styles: deque[Style] = deque()
         self._values: dict[str, Value] = {}
 
+    @property
+    def waiting(self) -> bool:
+        return bool(self._commands or self._styles or self._values)
+
     def command(self, command: Command) -> None:
         if len(self._commands) >= _MAX_WAITING:
             raise AgogicError("too many commands are waiting")

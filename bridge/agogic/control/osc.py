@@ -2,7 +2,7 @@
 
 import asyncio
 import socket
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -34,7 +34,15 @@ class _Peer:
 
 
 class OscServer:
-    def __init__(self, udp: socket.socket, console: Console, gate: Gate, reply_port: int | None) -> None:
+    def __init__(
+        self,
+        udp: socket.socket,
+        console: Console,
+        gate: Gate,
+        reply_port: int | None,
+        wake: Callable[[], None],
+    ) -> None:
+        self._wake = wake
         self._udp = udp
         self._console = console
         self._gate = gate
@@ -47,6 +55,10 @@ class OscServer:
         if reply_port and gate.admits_osc(LOOPBACK):
             self._peers[LOOPBACK, reply_port] = _Peer()
         self._loop.add_reader(udp, self._read)
+
+    @property
+    def owes(self) -> bool:
+        return any(peer.owed for peer in self._peers.values())
 
     def show(self, names: Collection[str]) -> None:
         for peer in (*self._peers.values(), self._newcomer):
@@ -69,6 +81,7 @@ class OscServer:
 
     def _read(self) -> None:
         self._loop.remove_reader(self._udp)
+        self._wake()
         began_s = thread_time()
         more = True
         try:

@@ -24,6 +24,7 @@ class Pages:
         self._console = console
         self._desk = console.desk
         self._link = link
+        self._delay_ms = setup.delay_ms
         self._pages: set[Client] = set()
         self._listening: set[Client] = set()  # to the sound; the study's pages too
         self._changed: set[str] = set()
@@ -87,7 +88,7 @@ class Pages:
         frame: View = {}
         if self._pages and abs(now_ms - self._status_ms) >= _STATUS_EVERY_MS:
             self._status_ms = now_ms
-            frame["status"] = status_view(self._link.status, self._console.ignored)
+            frame["status"] = status_view(self._link.status, self._console.ignored, self._delay_ms)
         if self._pages and played:
             frame["played"] = [note._asdict() for note in played[-_MAX_NOTES_A_FRAME:]]
         if frame:

@@ -15,6 +15,7 @@ from agogic.control.options import ControlOptions
 from agogic.control.osc import OscServer
 from agogic.control.oscquery import OscQuery
 from agogic.control.pages import Pages
+from agogic.control.ticker import Ticker
 from agogic.control.web import WebServer
 from agogic.models.parameters import Value
 from agogic.ports.link import Link, drain
@@ -23,8 +24,6 @@ from agogic.presets.watch import Watcher
 
 if TYPE_CHECKING:
     from agogic.cli.options import Choices
-
-_TICK_S = 0.033
 
 
 class Control:
@@ -108,21 +107,21 @@ class Control:
         stack.enter_context(watcher)
 
     async def _open_servers(self, udp: socket.socket, tcp: socket.socket, gate: Gate) -> None:
-        self._osc = OscServer(udp, self._console, gate, self._options.reply_port)
+        ticker = Ticker(self._tick)
+        self._osc = OscServer(udp, self._console, gate, self._options.reply_port, ticker.wake)
         self._query = OscQuery(self._console, self._options.name, self.port)
         self._pages = Pages(self._console, self._link, self._choices.setup, self._options)
-        self._desk.surfaces += [self._osc, self._query, self._pages]
+        self._desk.surfaces += [self._osc, self._query, self._pages, ticker]
         self._desk.on_notice = self._pages.notify
-        self._web = WebServer(gate, self._pages, self._query)
+        self._web = WebServer(gate, self._pages, self._query, ticker.wake)
         await self._web.start(tcp)
-        self._tick()
 
-    def _tick(self) -> None:
-        self._loop.call_later(_TICK_S, self._tick)
+    def _tick(self) -> bool:
         self._desk.tick()
         self._osc.tick()
         self._query.tick()
         self._pages.tick()
+        return self._web.has_clients or self._osc.owes or self._desk.courier.waiting
 
     def _show_presets(self) -> None:
         self._pages.show_all()

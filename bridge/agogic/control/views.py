@@ -48,12 +48,12 @@ def values_view(console: Console, names: Iterable[str]) -> View:
     return {"values": values, "live": list(desk.style.live)}
 
 
-def status_view(status: LiveStatus, ignored: int) -> View:
+def status_view(status: LiveStatus, ignored: int, delay_ms: float) -> View:
     engine, health = status
     remarks = {
         health.fault: health.fault,
         "Overloaded: notes are passing unchanged": health.overloaded,
-        "The lookahead or --max-late is compressing the tempo curve": engine.squeezed,
+        "Tempo curve compressed to fit --lookahead and --max-late": engine.squeezed,
         "Following a known part": engine.knows_part,
         f"Notes dropped: {engine.dropped}": engine.dropped,
         f"Notes passed unchanged for want of time: {engine.unperformed}": engine.unperformed,
@@ -61,6 +61,7 @@ def status_view(status: LiveStatus, ignored: int) -> View:
         f"OSC messages ignored: {ignored}": ignored,
     }
     return {
+        "outputMs": engine.time_ms + delay_ms,  # when this position is heard
         "clock": engine.clock,
         "bpm": engine.bpm,
         "bar": engine.bar,

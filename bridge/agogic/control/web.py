@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import socket
+from collections.abc import Callable
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -41,7 +42,8 @@ class _Target(NamedTuple):
 
 
 class WebServer:
-    def __init__(self, gate: Gate, pages: Pages, query: OscQuery) -> None:
+    def __init__(self, gate: Gate, pages: Pages, query: OscQuery, wake: Callable[[], None]) -> None:
+        self._wake = wake
         self._gate = gate
         self._pages = pages
         self._query = query
@@ -51,6 +53,10 @@ class WebServer:
         self._assets = {
             f"/page/{file.name}": file for file in _FOLDER.iterdir() if file.suffix in _ASSET_TYPES
         }
+
+    @property
+    def has_clients(self) -> bool:
+        return bool(self._clients)
 
     async def start(self, tcp: socket.socket) -> None:
         silent = logging.Logger("web", logging.CRITICAL)  # a stray client must not fill the terminal
@@ -114,6 +120,7 @@ class WebServer:
         assert connection.request
         path, client = _target(connection.request).path, Client(connection)
         self._clients.add(connection)
+        self._wake()
         try:
             if path == _PAGE_SOCKET:
                 await self._pages.serve(client)

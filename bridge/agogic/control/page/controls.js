@@ -5,10 +5,11 @@ import { clamp, make, titled, write } from "./dom.js";
 const LENGTHS = ["1/32", "1/16", "1/8t", "1/8", "1/4t", "1/4", "1/4.", "1/2", "bar", "2 bars", "4 bars"];
 document.body.append(make("datalist", { id: "lengths" }, ...LENGTHS.map((value) => make("option", { value }))));
 
+const MOST_STEPS = 100_000; // more are typed, not dragged
 let controlsMade = 0;
 
 /** `context` is said before the label to those who cannot see the heading above it. */
-export function control(store, path, param, { label = titled(param.name), context = "" } = {}) {
+export function control(store, path, param, { label = labelOf(param), context = "" } = {}) {
   const name = `${context} ${label}`.trim();
   const inputs = inputsFor(store, path, param, name);
   inputs[0].id = `control-${++controlsMade}`;
@@ -27,11 +28,16 @@ export function control(store, path, param, { label = titled(param.name), contex
   return row;
 }
 
+function labelOf({ name }) {
+  return name === "k" ? "Weight (k)" : titled(name);
+}
+
 function inputsFor(store, path, param, name) {
   if (param.kind === "switch") return [checkbox(store, path)];
   if (param.kind === "choice") return [menu(store, path, param)];
   if (param.kind === "length") return [field(store, path, { class: "text", list: "lengths" }, String)];
   if (param.kind === "text") return [field(store, path, { class: "text" }, String)];
+  if (param.kind === "whole" && param.high > MOST_STEPS) return [field(store, path, { class: "text" }, String)];
   const attributes = { class: "figure", "aria-label": `${name}, as a number` };
   return [fader(store, path, param), field(store, path, attributes, (value) => figure(value, param))];
 }
@@ -61,7 +67,7 @@ export function fader(store, path, param) {
     const value = store.values[path] ?? param.default;
     input.value = value;
     input.setAttribute("aria-valuetext", figure(value, param));
-    input.style.setProperty("--from", Math.min(share(0), share(value)));
+    input.style.setProperty("--from", low >= 0 ? -1 : Math.min(share(0), share(value)));
     input.style.setProperty("--to", Math.max(share(0), share(value)));
   });
   return input;

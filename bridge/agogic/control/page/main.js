@@ -31,6 +31,7 @@ daemon.on("table", (table) => {
   document.title = table.name === "agogic" ? "Agogic" : `Agogic: ${table.name}`;
   write(byId("delay"), table.lookaheadMs ? `−${table.lookaheadMs} ms` : "none");
   write(byId("recipe"), table.lookaheadMs ? `with --notes-early ${table.lookaheadMs}` : "");
+  for (const meter of document.querySelectorAll(".for-daw")) meter.hidden = table.demo;
   byId("transport").hidden = !table.lead;
   byId("invite").hidden = !table.demo || sound.wanted;
 });
@@ -62,15 +63,18 @@ function offer(select, names, chosen) {
 
 function showStatus(status, nowMs) {
   const placed = status.bar !== null;
-  trace.bpm = status.bpm;
+  if (roll.frozenMs === null) trace.follow(status);
+  const deviation = trace.deviation((roll.frozenMs ?? nowMs) - roll.spanMs);
+  write(byId("moved-ms"), deviation ? `±${deviation.timingMs.toFixed(0)} ms` : "–");
+  write(byId("moved-velocity"), deviation ? `±${deviation.velocity.toFixed(0)}` : "–");
   if (!status.sounding && roll.frozenMs === null) trace.endAll(nowMs);
   write(byId("clock"), status.clock);
   byId("lamp").classList.toggle("lit", placed);
   write(byId("bpm"), placed ? status.bpm.toFixed(1) : "–");
-  write(byId("position"), placed ? `${status.bar} . ${Math.floor(status.beat)}` : "–");
+  write(byId("position"), placed ? `${status.bar}.${Math.floor(status.beat)}` : "–");
   write(byId("late"), status.late);
   byId("late").classList.toggle("warning", status.late > 0);
-  write(byId("remarks"), [...warnings, ...status.remarks].join("\n"));
+  write(byId("remarks"), [...warnings, ...status.remarks].join("  ·  "));
 }
 
 store.watch(document.body, () => {

@@ -13,6 +13,13 @@ export class Parameters {
   constructor(store) {
     this.#store = store;
     byId("search").oninput = () => this.#buildCards();
+    // A finger and a keyboard get no tooltips.
+    for (const event of ["focusin", "pointerdown"]) {
+      byId("models").addEventListener(event, ({ target }) => {
+        write(byId("hint"), target.closest(".control")?.title.replace("\n", "  ·  ") ?? "");
+      });
+    }
+    byId("models").addEventListener("focusout", () => write(byId("hint"), ""));
   }
 
   /** Built anew only if it must be, so that a reload does not take a fader from under the hand. */
@@ -51,18 +58,18 @@ export class Parameters {
       const group = open && !wanted ? "In this performance" : model.group;
       groups.set(group, [...(groups.get(group) ?? []), this.#card(model, params, open)]);
     }
-    const inUseFirst = [...groups].sort(([, a], [, b]) => b[0].open - a[0].open);
-    const sections = inUseFirst.flatMap(([group, cards]) => [
-      make("h2", {}, group),
-      make("div", { class: "cards" }, ...cards),
-    ]);
-    byId("models").replaceChildren(...(sections.length ? sections : [make("h2", {}, "Nothing found")]));
+    const [open, shut] = [true, false].map((which) => [...groups].filter(([, cards]) => cards[0].open === which));
+    const shelves = shut.map(([group, cards]) => make("div", { class: "shelf" }, make("h2", {}, group), ...cards));
+    byId("models").replaceChildren(
+      ...open.flatMap(([group, cards]) => [make("h2", {}, group), make("div", { class: "cards" }, ...cards)]),
+      groups.size ? make("div", { class: "cards" }, ...shelves) : make("h2", {}, "Nothing found"),
+    );
   }
 
   #card(model, params, open) {
     const title = titled(model.name || "general");
     const usage = make("i");
-    const summary = make("summary", {}, usage, make("b", {}, title), make("small", {}, model.help));
+    const summary = make("summary", {}, usage, make("b", {}, title), make("small", {}, model.help.replaceAll("`", "")));
     const card = make("details", { class: "model panel" }, summary);
     const context = `${this.#part ?? ""} ${title}`;
     const fill = () => {

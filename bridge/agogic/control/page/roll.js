@@ -3,16 +3,22 @@
 import { clamp } from "./dom.js";
 
 const GUTTER_PX = 44;
+const LABEL_PX = 16;
 const AHEAD_PX = 16;
 const LANE_SHARE = 0.19;
 const MIN_KEYS = 24;
 const FULL_COLOUR_MS = 20; // a note this early or late has the legend's colour
-const EASING = 0.12;
+const EASING = 0.04; // as an axis narrows
+const WIDENING = 0.5;
+const RULER_PX = 18;
 const FRAME_MS = 30;
 const REST_MS = 250; // between frames while there is nothing to scroll
 const BLACK_KEYS = new Set([1, 3, 6, 8, 10]);
 const [EARLY, ON_TIME, LATE] = [[92, 200, 255], [226, 230, 238], [255, 180, 84]];
-const INK = { written: "#8791a3", label: "#9ba3b2", rule: "#232732", blackKey: "#ffffff06", gutter: "#111319" };
+const INK = {
+  written: "#8791a3", label: "#9ba3b2", rule: "#232732", beat: "#ffffff0b", bar: "#ffffff24",
+  blackKey: "#ffffff06", gutter: "#111319",
+};
 const LANES = [
   { key: "tempo", title: "TEMPO", unit: "bpm", colour: "#b79cff", leastSpan: 8 },
   { key: "loudness", title: "LOUDNESS", unit: "velocity", colour: "#63d897", leastSpan: 24 },
@@ -46,17 +52,18 @@ export class Roll {
   #draw() {
     const height = this.#fit();
     const laneHeight = Math.round(height * LANE_SHARE);
-    const rollHeight = height - laneHeight * LANES.length;
+    const rollHeight = height - RULER_PX - laneHeight * LANES.length;
     const fromMs = this.#nowMs - this.spanMs;
     const notes = [...this.#trace.notes.values()].filter((note) => (note.played_end_ms ?? Infinity) > fromMs);
     const onsets = this.#trace.onsets().filter((_, index, all) => (all[index + 2]?.playedMs ?? Infinity) > fromMs);
-    this.#within(0, rollHeight, () => this.#drawNotes(notes, rollHeight));
+    this.#drawBeats(height);
+    this.#within(RULER_PX, rollHeight, () => this.#drawNotes(notes, rollHeight));
     LANES.forEach((lane, index) => {
       const draw = () => this.#drawLane(lane, notes.length ? onsets : [], laneHeight);
-      this.#within(rollHeight + index * laneHeight, laneHeight, draw);
+      this.#within(RULER_PX + rollHeight + index * laneHeight, laneHeight, draw);
     });
-    this.#box("#ffffff55", this.#x(this.#nowMs), 0, 1, height);
-    return notes.length > 0;
+    this.#box("#ffffff88", this.#x(this.#nowMs), 0, 1, height);
+    return notes.length > 0 || this.#trace.beats.at(-1)?.timeMs > fromMs;
   }
 
   #fit() {
@@ -71,6 +78,16 @@ export class Roll {
     return clientHeight;
   }
 
+  #drawBeats(height) {
+    this.#box(INK.gutter, 0, 0, this.#width, RULER_PX);
+    for (const { timeMs, bar } of this.#trace.beats) {
+      const x = this.#x(timeMs);
+      if (x < GUTTER_PX || x > this.#width) continue;
+      this.#box(bar === null ? INK.beat : INK.bar, x, bar === null ? RULER_PX : 0, 1, height);
+      if (bar !== null) this.#text(bar, x + 5, RULER_PX / 2, "left");
+    }
+  }
+
   #drawNotes(notes, height) {
     const [low, high] = this.#range("pitch", notes.map((note) => note.pitch), MIN_KEYS, 2, [48, 72]);
     const row = height / (high - low);
@@ -80,7 +97,7 @@ export class Roll {
       if (BLACK_KEYS.has(key % 12)) this.#box(INK.blackKey, 0, y(key), this.#width, row);
       if (key % 12 === 0) this.#box(INK.rule, 0, y(key) + row, this.#width, 1);
     }
-    const thickness = clamp(row, 7, 14);
+    const thickness = clamp(row + 2, 9, 16);
     for (const note of notes) this.#drawNote(note, y(note.pitch) + (row - thickness) / 2, thickness);
     this.#box(INK.gutter, 0, 0, GUTTER_PX, height);
     for (const key of keys) {
@@ -102,11 +119,16 @@ export class Roll {
     if (note.written_ms <= this.#nowMs) {
       const [x, width] = extent(note.written_ms, note.written_end_ms);
       pen.strokeStyle = INK.written;
-      pen.strokeRect(x, Math.round(y) - 0.5, width, Math.round(thickness) + 1);
+      pen.beginPath();
+      pen.roundRect(x, Math.round(y) - 0.5, width, Math.round(thickness) + 1, 3);
+      pen.stroke();
     }
     if (note.played_ms <= this.#nowMs) {
       const [x, width] = extent(note.played_ms, note.played_end_ms);
-      this.#box(colourOf(note), x, Math.round(y) + 1, width, Math.round(thickness) - 2);
+      pen.fillStyle = colourOf(note);
+      pen.beginPath();
+      pen.roundRect(x, Math.round(y) + 1, width, Math.round(thickness) - 2, 2);
+      pen.fill();
     }
   }
 
@@ -114,27 +136,23 @@ export class Roll {
     const pen = this.#pen;
     const heard = onsets.filter((onset) => onset.playedMs <= this.#nowMs);
     const [low, high] = this.#range(key, heard.flatMap((onset) => onset[key]), leastSpan, leastSpan / 6, [60, 120]);
-    const curve = (which) => {
-      const path = new Path2D();
-      heard.forEach((onset) => {
-        const y = 4 + ((high - onset[key][which]) / (high - low)) * (height - 8);
-        path[onset.afterSilence ? "moveTo" : "lineTo"](this.#x(onset.playedMs), y);
-      });
-      return path;
-    };
-    pen.setLineDash([3, 4]);
-    pen.strokeStyle = INK.written;
-    pen.stroke(curve(0));
-    pen.setLineDash([]);
-    Object.assign(pen, { strokeStyle: colour, lineJoin: "round", lineWidth: 7, globalAlpha: 0.14 });
-    pen.stroke(curve(1));
-    Object.assign(pen, { lineWidth: 1.75, globalAlpha: 1 });
-    pen.stroke(curve(1));
+    const y = (value) => LABEL_PX + ((high - value) / (high - low)) * (height - LABEL_PX - 4);
+    for (const run of runsOf(heard)) {
+      const [written, played] = [0, 1].map((which) => run.map((one) => [this.#x(one.playedMs), y(one[key][which])]));
+      const between = curveThrough(played);
+      curveThrough([...written].reverse(), between);
+      pen.fillStyle = `${colour}26`;
+      pen.fill(between);
+      Object.assign(pen, { strokeStyle: INK.written, lineWidth: 1 }).setLineDash([3, 4]);
+      pen.stroke(curveThrough(written));
+      Object.assign(pen, { strokeStyle: colour, lineWidth: 2 }).setLineDash([]);
+      pen.stroke(curveThrough(played));
+    }
     this.#box(INK.gutter, 0, 0, GUTTER_PX, height);
     this.#box(INK.rule, 0, 0, this.#width, 1);
-    this.#text(`${title}  ${unit}`, GUTTER_PX + 8, 12, "left", colour);
+    this.#text(`${title}  ${unit}`, GUTTER_PX + 8, 10, "left", colour);
     if (!heard.length) return;
-    this.#text(Math.round(high), GUTTER_PX - 8, 12, "right");
+    this.#text(Math.round(high), GUTTER_PX - 8, LABEL_PX, "right");
     this.#text(Math.round(low), GUTTER_PX - 8, height - 9, "right");
   }
 
@@ -144,7 +162,10 @@ export class Roll {
     const [least, most] = [Math.min(...values), Math.max(...values)];
     const spare = Math.max(leastSpan - (most - least), 0) / 2 + margin;
     const wanted = [least - spare, most + spare];
-    this.#ranges[key] = (this.#ranges[key] ?? wanted).map((now, end) => now + (wanted[end] - now) * EASING);
+    this.#ranges[key] = (this.#ranges[key] ?? wanted).map((now, end) => {
+      const widens = end ? wanted[end] > now : wanted[end] < now;
+      return now + (wanted[end] - now) * (widens ? WIDENING : EASING);
+    });
     return this.#ranges[key];
   }
 
@@ -172,6 +193,27 @@ export class Roll {
   #text(text, x, y, textAlign, fillStyle = INK.label) {
     Object.assign(this.#pen, { textAlign, fillStyle }).fillText(text, x, y);
   }
+}
+
+/** The onsets, split at each silence. */
+function runsOf(onsets) {
+  const runs = [];
+  for (const onset of onsets) {
+    if (onset.afterSilence || !runs.length) runs.push([]);
+    runs.at(-1).push(onset);
+  }
+  return runs;
+}
+
+/** Smooth, and never beyond its points. */
+function curveThrough(points, path = new Path2D()) {
+  points.forEach(([x, y], index) => {
+    if (!index) return path.lineTo(x, y);
+    const [fromX, fromY] = points[index - 1];
+    const pull = (x - fromX) * 0.35;
+    path.bezierCurveTo(fromX + pull, fromY, x - pull, y, x, y);
+  });
+  return path;
 }
 
 /** The hue says early or late, and the brightness how loud. */

@@ -8,7 +8,10 @@ const SILENCE_MS = 4000;
 
 export class Trace {
   notes = new Map();
+  beats = []; // { timeMs, bar }, with a bar's number on its first beat only
   bpm = 120;
+  #status = null;
+  #beatMs = 500;
   #onsets = null;
 
   /** A note comes twice: as it starts, and with its end. */
@@ -19,6 +22,33 @@ export class Trace {
       this.notes.delete(number);
     }
     if (played.length) this.#onsets = null;
+  }
+
+  /** Beats are found between one status and the next. */
+  follow(status) {
+    const before = this.#status;
+    this.#status = status;
+    this.bpm = status.bpm;
+    if (status.bar === null || !before || before.bar === null) return;
+    const elapsedMs = status.outputMs - before.outputMs;
+    const beat = Math.floor(status.beat);
+    if (status.bar === before.bar && status.beat > before.beat) this.#beatMs = elapsedMs / (status.beat - before.beat);
+    if (status.bar === before.bar && beat === Math.floor(before.beat)) return;
+    const agoMs = (status.beat - beat) * this.#beatMs;
+    if (agoMs > elapsedMs + CHORD_MS) return; // a locate
+    this.beats.push({ timeMs: status.outputMs - agoMs, bar: beat === 1 ? status.bar : null });
+    this.beats = this.beats.filter(({ timeMs }) => timeMs > status.outputMs - KEPT_MS);
+  }
+
+  /** How far the notes since `fromMs` lie from the written ones, as root mean squares. */
+  deviation(fromMs) {
+    const notes = [...this.notes.values()].filter((note) => note.played_ms > fromMs);
+    const rms = (of) => Math.sqrt(notes.reduce((sum, note) => sum + of(note) ** 2, 0) / notes.length);
+    if (!notes.length) return null;
+    return {
+      timingMs: rms((note) => note.played_ms - note.written_ms),
+      velocity: rms((note) => note.played_velocity - note.written_velocity),
+    };
   }
 
   /** For when no ends will come, as after a panic. */
@@ -32,6 +62,7 @@ export class Trace {
 
   clear() {
     this.notes.clear();
+    this.beats = [];
     this.#onsets = null;
   }
 
