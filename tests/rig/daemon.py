@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from pathlib import Path
 
 from tests.rig.process import Process, unique
 from tests.support import AGOGIC, program
@@ -21,6 +22,10 @@ class Daemon(Process):
                 self.stop()
                 raise
             self.port = int(re.search(r":(\d+)", self.wait_for("OSC  "))[1])
+
+    @property
+    def relay_pid(self):
+        return int("".join(each.read_text() for each in Path(f"/proc/{self.pid}/task").glob("*/children")))
 
     def osc(self, address, *values):
         """Send one message with liblo's `oscsend`."""

@@ -38,9 +38,11 @@ class Host(Process):
         clock_to=None,
         also=None,
         transport=None,
+        echo=False,
+        watch=(),
     ):
         self.seconds = max((frame for frame, _ in script), default=0) / server.rate + tail_s
-        flags = ["-f"] if freewheel else []
+        flags = ["-f"] * freewheel + ["-e"] * echo + [f"-w{pid}" for pid in watch]
         for flag, value in {
             "-c": clock_to,
             "-r": also,
@@ -61,6 +63,12 @@ class Host(Process):
         """The recording so far."""
         lines = [line.partition(" ") for line in self.lines if line[:1].isdigit()]
         return [(int(frame), bytes.fromhex(data)) for frame, _, data in lines]
+
+    @property
+    def periods(self):
+        """With `watch`, once finished: for each its note-ons, the wait for the device and its CPU, in ms."""
+        rows = [line.split()[2:] for line in self.lines if line.startswith("# period")]
+        return [(int(notes), int(waited) / 1e6, int(used) / 1e6) for notes, waited, used in rows]
 
     def wait_to_hear(self, condition):
         wait_until(lambda: condition(self.heard), lambda: f"a recording other than {self.heard[-40:]}")

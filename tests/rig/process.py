@@ -7,7 +7,7 @@ import time
 from signal import SIGCONT, SIGTERM
 from threading import Thread
 
-PATIENCE_S = 60
+PATIENCE_S = 30
 _numbers = itertools.count()
 
 
@@ -16,8 +16,8 @@ def unique(stem):
     return f"{stem}-{os.getpid()}-{next(_numbers)}"
 
 
-def wait_until(condition, what="a condition", seconds=PATIENCE_S):
-    deadline = time.monotonic() + seconds
+def wait_until(condition, what="a condition", seconds=None):
+    deadline = time.monotonic() + (seconds or PATIENCE_S)
     while not (result := condition()):
         assert time.monotonic() < deadline, f"timed out waiting for {what() if callable(what) else what}"
         time.sleep(0.01)

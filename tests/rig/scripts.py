@@ -70,6 +70,25 @@ def piece(bars=16, seed=1):
     return MidiFile(0, _DIVISION, [sorted(events, key=lambda event: event.tick)], [])
 
 
+def beat_of_drums(bars=16):
+    """A rock beat on General MIDI's kit, with a fill in every fourth bar, as a file."""
+    hits = []
+    for bar in range(bars):
+        pattern = [(i / 2, 42) for i in range(6)] + [(0, 36), (1, 38), (2, 36), (2.5, 36)]
+        fill = [(3 + i / 4, drum) for i, drum in enumerate((38, 38, 48, 45))]
+        pattern += fill if bar % 4 == 3 else [(3, 42), (3, 38), (3.5, 46)]
+        hits += [(round((bar * 4 + beat) * _DIVISION), drum) for beat, drum in pattern]
+    events = [Event(tick + _DIVISION // 8, bytes((0x89, drum, 0))) for tick, drum in hits]
+    events += [Event(tick, bytes((0x99, drum, 90))) for tick, drum in hits]
+    return MidiFile(0, _DIVISION, [sorted(events, key=lambda event: event.tick)], [])
+
+
+def delayed(script, delay_ms, rate=RATE):
+    """What a pure delay returns of `script`: all but clock and transport."""
+    kept = [event for event in script if event[1][0] not in midi.TRANSPORT]
+    return [(frame + frames(delay_ms, rate), message) for frame, message in sorted(kept, key=lambda e: e[0])]
+
+
 def note_ons(events):
     return [(time, message) for time, message in events if midi.is_note_on(message)]
 
@@ -85,4 +104,7 @@ def left_down(events):
             down[channel, message[1]] = max(down[channel, message[1]] - 1, 0)
         elif message[0] & 0xF0 == midi.CONTROL and message[1] == midi.SUSTAIN:
             down[channel, "pedal"] = int(message[2] >= 64)
+        elif message[0] & 0xF0 == midi.CONTROL and message[1] in (midi.ALL_SOUND_OFF, *range(123, 128)):
+            for pitch in range(128):
+                down[channel, pitch] = 0
     return set(+down)

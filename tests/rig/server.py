@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import time
 from pathlib import Path
 
 from tests.rig.process import Process, unique, wait_until
@@ -61,3 +62,8 @@ class JackServer:
         return [
             line.strip() for line in self.tool("jack_lsp", "-c", port).splitlines() if line.startswith(" ")
         ]
+
+    def wait_for(self, port):
+        """Until the port's client is active, and so can be connected."""
+        wait_until(lambda: port in self.ports(), port)
+        time.sleep(0.2)

@@ -145,11 +145,11 @@ def _known_part(score: Path | None, rehearse: bool, rehearsal: Path | None) -> I
     if score and (rehearse or rehearsal):
         raise AgogicError("--score gives the part and --rehearse learns it: choose one")
     if rehearsal is None:
-        yield load_score(score) if score else KnownPart(learning=True) if rehearse else None
+        yield load_score(score) if score else KnownPart() if rehearse else None
         return
     if rehearsal.exists():
         part = load_rehearsal(rehearsal)
     else:  # learn now, and not after the rehearsal, if it cannot be written
-        save_rehearsal(rehearsal, part := KnownPart(learning=True))
+        save_rehearsal(rehearsal, part := KnownPart())
     yield part
     save_rehearsal(rehearsal, part)

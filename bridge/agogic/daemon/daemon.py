@@ -1,6 +1,7 @@
 """Engine, ports, control and terminal, put together for `run` and `demo`."""
 
 import gc
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -21,12 +22,13 @@ from agogic.daemon.wording import status_line
 from agogic.engine.engine import Engine
 from agogic.engine.known import KnownPart
 from agogic.errors import AgogicError
+from agogic.models.table import models
 from agogic.ports.backend import Backend
 from agogic.ports.link import Link
 from agogic.ports.pump import Pump
 from agogic.presets.preset import Binding
 
-_TICK_S = 0.1
+_TICK_S = 0.2
 _LOG_S = 10.0  # where there is no screen, the least time between two status lines
 _SWITCH_S = 0.0002  # how long another thread may keep the engine's waiting
 
@@ -44,6 +46,7 @@ class Daemon:
         bindings: tuple[Binding, ...] = (),
     ) -> None:
         """The timeline is by default our own baton in lead, and MIDI clock or JACK transport in follow."""
+        _prepare_models()
         self.setup = replace(backend.fit(choices.setup), traced=True)
         timeline = timeline or (Conductor() if self.setup.lead else Follower())
         engine = Engine(self.setup, choices.style(), timeline, known)
@@ -108,6 +111,13 @@ class Daemon:
         finally:
             for number, handler in before.items():
                 signal.signal(number, handler)
+
+
+def _prepare_models() -> None:
+    """All of them, since any may be switched on in mid-phrase. Their matrices are too small for threads."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for model in models().values():
+        model.prepare()
 
 
 @contextmanager

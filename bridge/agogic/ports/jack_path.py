@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import asdict, replace
 from math import ceil
 from threading import Event, Thread
@@ -91,6 +92,9 @@ class JackPath(Backend):
         self._origin_ms = 0.0  # of the relay's frame 0
         self._owed: list[bytes] = []  # what silences the instruments, once there is a server again
         self._closing = Event()
+        self._answered = 0
+        self._woken = False
+        self._alarm, self._alarm_pull = socket.socketpair()
 
     def fit(self, setup: Setup) -> Setup:
         """A lookahead of whole frames. With two periods or more of it, the engine works a period ahead."""
@@ -101,6 +105,7 @@ class JackPath(Backend):
 
     def start(self, pump: "Pump") -> None:
         self._connected = self._relay.start(pump.setup)
+        pump.link.wake = self._wake
         self._thread = Thread(target=self._run, args=(pump,), name="timing", daemon=True)
         self._thread.start()
 
@@ -110,18 +115,35 @@ class JackPath(Backend):
 
     def close(self) -> None:
         self._closing.set()
+        self._wake()
         if self._thread:
             self._thread.join(_ANSWER_S)
         self._relay.close()
+        self._alarm.close()
+        self._alarm_pull.close()
+
+    def _wake(self) -> None:
+        """From any thread. At most a byte or two is ever on its way, so this cannot block."""
+        if not self._woken:
+            self._woken = True
+            with suppress(OSError):
+                self._alarm_pull.send(b"!")
 
     def _run(self, pump: "Pump") -> None:
         try:
             while not self._closing.is_set():
-                packets, self._relay.unread = self._relay.unread or self._relay.wire.receive(0.1), []
-                while packets and (more := self._relay.wire.receive()):
-                    packets += more
+                wire = self._relay.wire
+                packets, self._relay.unread = self._relay.unread or wire.receive(1, self._alarm), []
+                while wire.brimming:
+                    packets += wire.receive()
                 self._serve(pump, packets)
-                if self._relay.wire.closed:
+                if self._woken or not packets:  # a command may be waiting for a period to tell it the time
+                    with suppress(BlockingIOError):
+                        self._alarm.recv(64, socket.MSG_DONTWAIT)
+                    if self._woken:
+                        self._woken = False
+                        wire.send(Say.OUTPUT, self._answered, 0, [])
+                if wire.closed:
                     self._outlast_server(pump)
         finally:
             self._relay.wire.send(Say.OUTPUT, 0, 0, _at_once(pump.silence()))
@@ -157,20 +179,18 @@ class JackPath(Backend):
         pump.in_real_time, pump.feedback.period_ms = not freewheeling, frames * frame_ms
         sender_left = counts != self._counts and self._take_counts(pump, counts)
         pump.receive_position(self._ms_at(start), BarsAndBeats(*position) if position else None)
-        for frame, message in events:
-            pump.receive(origin_ms + frame * frame_ms, message)
+        for offset, message in events:
+            pump.receive(origin_ms + (start + offset) * frame_ms, message)
         if sender_left:
             pump.release_input()
-        due = pump.advance(
-            self._ms_at(start + frames - 0.5), now_ms
-        )  # all that rounds to a frame before the end
+        due = pump.advance(self._ms_at(start + frames - 1), now_ms, frame_ms / 2)
         output = [
             (round((time_ms - origin_ms) / frame_ms), message, clock) for time_ms, message, clock in due
         ]
         wake_frame = ceil((pump.next_ms() - origin_ms) / frame_ms)
         # This always fits: a relay that has stopped reading has stopped reporting too.
         self._relay.wire.send(Say.OUTPUT, number, wake_frame, _at_once(self._owed) + output)
-        self._owed = []
+        self._owed, self._answered = [], number
 
     def _take_counts(self, pump: "Pump", counts: tuple[int, ...]) -> bool:
         """Pass on what the relay has counted, and say whether a sender has left."""
@@ -197,7 +217,7 @@ class JackPath(Backend):
             except (AgogicError, OSError):
                 self._closing.wait(_RETRY_S)
                 continue
-            self._relay, self._counts, pump.fault = relay, _NO_COUNTS, ""
+            self._relay, self._counts, self._answered, pump.fault = relay, _NO_COUNTS, 0, ""
             self._origin_ms = max(pump.link.now_ms(), pump.known_ms)
             pump.link.notify("the JACK server is back")
             return

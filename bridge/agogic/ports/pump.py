@@ -20,6 +20,7 @@ from agogic.ports.overload import LoadGauge
 from agogic.ports.sounding import Sounding
 
 STATUS_MS = 50.0
+_IDLE_AFTER_MS, _IDLE_STATUS_MS = 1000.0, 400.0  # waking up is all that an idle daemon costs
 _VANISHED_MS = 2000.0  # of silence, after a clock that ended without Stop
 _DOUBT_MS = 4000.0  # how long a key may stay down when its release may have been lost
 _FEEDBACK = "feedback loop"
@@ -40,7 +41,7 @@ class Pump:
         self._follower = timeline if isinstance(timeline, Follower) else None
         self._held = Sounding()  # on the input
         self._doubted: dict[bytes, int] = {}  # the releases that may have been lost, and how many of each
-        self._doubt_ms = self._status_ms = self._input_ms = self._tick_ms = -inf
+        self._doubt_ms = self._status_ms = self._input_ms = self._tick_ms = self._busy_ms = -inf
         self._gauge = LoadGauge()
         self._messages = 0
         self._muted = self._failed = False
@@ -49,6 +50,7 @@ class Pump:
     def receive(self, time_ms: float, message: bytes) -> None:
         if time_ms > self.known_ms:
             self.known_ms = time_ms
+        self._busy_ms = time_ms
         if not _well_formed(message):
             self.lost += 1
             return
@@ -70,15 +72,19 @@ class Pump:
         if self._follower:
             self._follower.hear_host(time_ms, position)
 
-    def advance(self, known_ms: float, now_ms: float) -> list[Due]:
-        """All that follows from the input before `known_ms`: the output up to a margin beyond it."""
+    def advance(self, known_ms: float, now_ms: float, rounding_ms: float = 0.0) -> list[Due]:
+        """All that follows from the input up to `known_ms`: the output up to a margin beyond it.
+
+        A port with frames also takes what rounds to its last one. Commands stay on the frame itself.
+        """
         sent_ms = self.known_ms + self.setup.margin_ms
         self.known_ms = max(self.known_ms, known_ms)
-        until_ms = self.known_ms + self.setup.margin_ms
+        until_ms = self.known_ms + self.setup.margin_ms + rounding_ms
         due: list[Due] = []
         try:
             for command in self.link.commands():
                 self._engine.command(command, self.known_ms)
+                self._busy_ms = self.known_ms
             if self.feedback.muted != self._muted:
                 self._toggle_mute()
             if self._urgent:
@@ -88,11 +94,13 @@ class Pump:
                 due.append((time_ms, message, tag == CLOCK_TAG))
                 self.feedback.sent(time_ms, message)
             if self.known_ms - self._status_ms >= STATUS_MS:
-                self._keep_house()
+                self._keep_house(behind_ms=now_ms - self.known_ms)
         except Exception as error:
             self._recover(error)
         if probe := self.feedback.probe(until_ms):
             due.append((until_ms, probe, False))
+        if due:
+            self._busy_ms = self.known_ms
         if self.link.audible:
             self._let_hear(due)
         return due
@@ -101,7 +109,9 @@ class Pump:
         """How far the input may get before `advance` must be called again."""
         if self._urgent:
             return self.known_ms
-        return min(self.due_ms() - self.setup.margin_ms, self._status_ms + STATUS_MS)
+        idle = self.known_ms - self._busy_ms > _IDLE_AFTER_MS and not self._muted
+        status_ms = self._status_ms + (_IDLE_STATUS_MS if idle else STATUS_MS)
+        return min(self.due_ms() - self.setup.margin_ms, status_ms)
 
     def due_ms(self) -> float:
         return self._engine.next_due_ms()
@@ -168,7 +178,7 @@ class Pump:
             if not is_clock:
                 self.link.sound(time_ms, message)
 
-    def _keep_house(self) -> None:
+    def _keep_house(self, behind_ms: float) -> None:
         now_ms = self._status_ms = self.known_ms
         if self._doubted and now_ms - self._doubt_ms > _DOUBT_MS:
             for release, count in self._doubted.items():
@@ -181,14 +191,14 @@ class Pump:
             if self._input_ms < self._tick_ms + STATUS_MS:
                 self.release_input()
             self._tick_ms = inf
-        self._weigh_load(now_ms)
+        self._weigh_load(now_ms, behind_ms)
         fault = _FEEDBACK if self._muted else self.fault
         counts = (self.late_events, self.worst_late_ms, self.dropouts, self.lost, self.link.overflows)
         self.link.status = LiveStatus(status, Health(*counts, self._gauge.overloaded, fault))
 
-    def _weigh_load(self, now_ms: float) -> None:
+    def _weigh_load(self, now_ms: float, behind_ms: float) -> None:
         if self.in_real_time:
-            self._gauge.update(now_ms, self._messages)
+            self._gauge.update(now_ms, self._messages, behind_ms)
         else:
             self._gauge.reset()
         if self._gauge.overloaded != self._engine.overloaded:

@@ -14,7 +14,7 @@ from agogic.ports.backend import Wiring, port_lines
 from agogic.ports.instance import claim_name, instance_file
 from agogic.ports.names import stable
 from agogic.ports.pump import Pump
-from agogic.ports.rtmidi_ports import RtPort, alsa_connections
+from agogic.ports.rtmidi_ports import RtPort, alias_on_jack, alsa_connections
 from agogic.ports.sounding import Sounding
 from agogic.ports.timer import TimerPath
 
@@ -42,13 +42,18 @@ class RtMidiPath(TimerPath):
         for role, name in self._wanted.items():
             self._ports[role].attach(name) if name else self._ports[role].offer()
         self._refuse_one_cable()
+        if self._ports["in"].on_jack:
+            alias_on_jack(self._wiring.name)
         super().start(pump)
         self._watcher = Thread(target=self._watch, args=(pump,), name="ports", daemon=True)
         self._watcher.start()
 
     def describe(self) -> list[str]:
         connected = {role: stable(port.attached) for role, port in self._ports.items() if port.attached}
-        return port_lines(f"{self._ports['in'].system}, through python-rtmidi", self._wiring, connected)
+        system = f"{self._ports['in'].system}, through python-rtmidi"
+        if self._ports["in"].on_jack:
+            system += ", which rounds all timing to periods; --backend jack is exact"
+        return port_lines(system, self._wiring, connected)
 
     def close(self) -> None:
         self._stopped.set()
@@ -76,7 +81,7 @@ class RtMidiPath(TimerPath):
             raise AgogicError(f"--in and --out are both {quoted(source)}, a feedback loop: use two cables")
 
     def _send_out(self, message: bytes, is_clock: bool) -> None:
-        if self._owes_releases and midi.is_note_on(message):
+        if self._owes_releases and not is_clock:
             self._release_leftovers()
         if self._ports["clock" if is_clock and "clock" in self._ports else "out"].send(message):
             self._sounding.follow(message)
@@ -84,7 +89,7 @@ class RtMidiPath(TimerPath):
             self._unsent += 1
 
     def _release_leftovers(self, _: object = None) -> None:
-        if self._owes_releases:
+        if self._owes_releases and self._ports["out"].is_open:
             self._owes_releases = False
             for release in self._sounding.releases():
                 self._send_out(release, False)
@@ -105,7 +110,7 @@ class RtMidiPath(TimerPath):
                 return
 
     def _mend(self, pump: Pump, port: RtPort, name: str) -> None:
-        if port.attached and port.attached not in port.others():
+        if port.attached and not port.still_attached():
             pump.link.notify(f"the port {quoted(stable(port.attached))} has gone; waiting for it")
             port.close()
             if port.role == "in":

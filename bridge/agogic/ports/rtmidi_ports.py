@@ -4,13 +4,14 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from agogic.errors import AgogicError, quoted
 from agogic.ports.backend import PortList, Unavailable
 from agogic.ports.names import matches, resolve, stable
+from agogic.ports.relay.client import open_client
 
 _ALSA_CLIENTS = Path("/proc/asound/seq/clients")
 
@@ -24,7 +25,7 @@ class RtPort:
         self.attached: str | None = None  # the other port's whole name
         self._on_message = on_message
         self._port = open_api(client, is_input=on_message is not None)
-        self._open = False
+        self.is_open = False
 
     @property
     def system(self) -> str:
@@ -32,9 +33,16 @@ class RtPort:
 
         return str(rtmidi.get_api_display_name(self._port.get_current_api()))
 
+    @property
+    def on_jack(self) -> bool:
+        import rtmidi
+
+        return bool(self._port.get_current_api() == rtmidi.API_UNIX_JACK)
+
     def others(self) -> list[str]:
         """Asked of this one object: ALSA runs out of clients, and CoreMIDI dislikes losing them."""
-        return [name for name in self._port.get_ports() if name and not name.startswith(f"{self.client}:")]
+        own = re.compile(re.escape(self.client) + (r"(-0\d)?:" if self.on_jack else ":"))
+        return [name for name in self._port.get_ports() if name and not own.match(name)]
 
     def offer(self) -> None:
         """Open as a virtual port, to which others connect."""
@@ -51,18 +59,22 @@ class RtPort:
         self._opening(found, lambda: self._port.open_port(self._port.get_ports().index(found), self.role))
         self.attached = found
 
+    def still_attached(self) -> bool:
+        """A port that left and came back between two looks has its old name, but not our connection."""
+        return self.attached in self.others() and alsa_connections(self.client, self.role) != 0
+
     def can_attach(self, name: str) -> bool:
         return len(matches(name, self.others())) == 1
 
     def send(self, message: bytes) -> bool:
-        if self._open:
+        if self.is_open:
             with suppress(Exception):  # RtMidi's errors differ from one system to the next
                 self._port.send_message(message)
                 return True
         return False
 
     def close(self) -> None:
-        self._open, self.attached = False, None
+        self.is_open, self.attached = False, None
         if self._on_message:
             self._port.cancel_callback()
         self._port.close_port()
@@ -77,7 +89,7 @@ class RtPort:
             open_port()
         except (rtmidi.RtMidiError, ValueError) as error:
             raise AgogicError(f"cannot open the port {quoted(name)}: {error}") from None
-        self._open = True
+        self.is_open = True
 
 
 def open_api(client: str, is_input: bool) -> Any:
@@ -101,8 +113,17 @@ def list_ports() -> PortList:
     return PortList([stable(name) for name in sources], [stable(name) for name in targets])
 
 
+def alias_on_jack(client: str) -> None:
+    """RtMidi opens a client for each port, and JACK numbers all but the first. Give them their names back."""
+    numbered = re.compile(re.escape(client) + r"-0\d:")
+    with suppress(AgogicError), closing(open_client(f"{client}-names")) as namer:
+        for port in namer.get_ports(is_midi=True):
+            if numbered.match(port.name) and not port.aliases:
+                port.set_alias(f"{client}:{port.shortname}")
+
+
 def alsa_connections(client: str, role: str) -> int | None:
-    """How many are connected to a virtual port, which RtMidi does not tell. None without ALSA."""
+    """How many are connected to one of our ports, which RtMidi does not tell. None without ALSA."""
     try:
         clients = _ALSA_CLIENTS.read_text(errors="replace")
     except OSError:

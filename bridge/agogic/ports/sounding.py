@@ -38,8 +38,13 @@ class Sounding:
             elif number == midi.ALL_SOUND_OFF or number >= midi.ALL_NOTES_OFF:
                 down[row : row + 128] = bytes(128)
 
-    def holds(self, channel: int, key: int) -> bool:
-        return self._down[channel * _ROW + key] > 0
+    def has_let_go(self, message: bytes) -> bool:
+        """Whether `message` releases a key or pedal that is up, so that to repeat it can do no harm."""
+        row = (message[0] & 0x0F) * _ROW
+        if midi.is_note_off(message):
+            return not self._down[row + message[1]]
+        lifts = message[0] & 0xF0 == midi.CONTROL and message[2:] == b"\0" and message[1] in _PEDALS
+        return lifts and not self._down[row + 128 + _PEDALS.index(message[1])]
 
     def releases(self) -> list[bytes]:
         """The messages that would let everything go: on each channel the keys, then the pedals."""

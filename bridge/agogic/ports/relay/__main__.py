@@ -8,7 +8,7 @@ import socket
 import sys
 from contextlib import suppress
 from threading import Event
-from time import monotonic
+from time import monotonic, sleep
 from typing import TYPE_CHECKING
 
 from agogic.errors import AgogicError
@@ -22,7 +22,8 @@ if TYPE_CHECKING:
     from agogic.ports.relay.carrier import Carrier
     from agogic.ports.relay.patchbay import Cable, Patchbay
 
-_POLL_S = 0.1
+_POLL_S = 0.5
+_SETTLE_S = 0.02  # changes come in bursts
 _LAST_PERIODS = 2  # for the releases to be read
 _ORPHAN_S = 1.0
 
@@ -58,7 +59,8 @@ def _relay(wire: Wire, wiring: Wiring, old_cables: "list[Cable] | None") -> None
     _kept = report_latency(client, ports["in"], ports["out"], latency_frames)
     client.set_process_callback(carrier.process)
     client.set_freewheel_callback(lambda on: setattr(carrier, "freewheeling", on))
-    client.set_shutdown_callback(lambda *_: shut_down.set())
+    client.set_shutdown_callback(lambda *_: (shut_down.set(), changed.set()))
+    carrier.on_end = changed.set
     client.set_graph_order_callback(changed.set)
     client.set_port_registration_callback(lambda *_: changed.set(), only_available=False)
     gc.freeze()
@@ -90,13 +92,16 @@ def _watch(carrier: "Carrier", patchbay: "Patchbay", changed: Event, shut_down: 
 
     daemon, seen_s = os.getppid(), monotonic()
     changed.set()
-    while carrier.periods_since_end < _LAST_PERIODS and not shut_down.wait(_POLL_S):
+    while carrier.periods_since_end < _LAST_PERIODS and not shut_down.is_set():
         if os.getppid() == daemon:
             seen_s = monotonic()
         elif monotonic() - seen_s > _ORPHAN_S:  # a stalled server runs no last periods
             shut_down.set()
-        if changed.is_set():
+        if changed.wait(_POLL_S):
+            sleep(_SETTLE_S)
             changed.clear()
+            if shut_down.is_set():
+                return
             with suppress(JackError):  # a port went while we looked; that is another change
                 carrier.news.extend((Say.NOTICE, text) for text in patchbay.mend())
                 carrier.news.append((Say.PATCHED, patchbay.cables()))

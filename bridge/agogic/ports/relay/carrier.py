@@ -1,7 +1,7 @@
 """The work of one JACK period: input to the daemon, and the daemon's output onto its frames."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from math import inf
 from time import perf_counter
 from typing import Any
@@ -19,6 +19,8 @@ _PATIENCE = 0.5  # of a period: the longest that we keep JACK waiting, except in
 _FREEWHEEL_PATIENCE_S = 10.0
 _LONGEST_GAP_S = 60  # beyond this the frame count was reset, as when PipeWire changes its driver
 
+_Events = list[tuple[int, bytes]]
+
 
 class Carrier:
     def __init__(
@@ -27,6 +29,7 @@ class Carrier:
         self.freewheeling = False
         self.news: deque[tuple[Any, ...]] = deque(maxlen=64)  # packets from the relay's main thread
         self.periods_since_end = 0
+        self.on_end: Callable[[], None] = lambda: None
         self._client, self._wire, self._sounding = client, wire, sounding
         self._in, self._out = ports["in"], ports["out"]
         self._clock_in, self._clock_out = ports.get("clock-in"), ports.get("clock")
@@ -34,64 +37,80 @@ class Carrier:
         self._queue: deque[tuple[float, bytes, bool]] = deque()
         self._left_sounding = sounding.releases()  # by a run that was killed, or a server that died
         self._just_sent: list[bytes] = []
+        self._last_read: _Events = []
         self._server_frame: int | None = None
         self._start = self._end = self._wake_frame = 0
         self._reported = self._answered = self._senders = 0
-        self._was_rolling = self._ending = False
+        self._was_rolling = self._ending = self._overran = False
         self._late = self._worst_frames = self._dropouts = self._lost = self._gaps = self._departures = 0
 
     def process(self, frames: int) -> None:
         """JACK's callback. An exception that left it would silence the client for good."""
         try:
             deadline_s = perf_counter() + _PATIENCE * frames / self._rate
+            read = self._read_input()  # before the time: if we are late, the next period may begin meanwhile
+            if not self._begin_period(frames):
+                self._repeat_period(frames, read)
+                return
+            self._last_read = read
             self._out.clear_buffer()
             if self._clock_out:
                 self._clock_out.clear_buffer()
-            self._count_frames(frames)
             if not self._ending:
-                self._exchange(frames, deadline_s)
+                self._exchange(frames, read, deadline_s)
             elif not self._queue:
                 self.periods_since_end += 1
+                self.on_end()
             self._just_sent = []
             if self._left_sounding and self._out.number_of_connections:
                 self._send_first(self._left_sounding)
                 self._left_sounding = []
             if self._queue:
                 self._write(inf if self.freewheeling else deadline_s + 0.25 * frames / self._rate)
+            self._overran = bool(self._just_sent) and self._client.last_frame_time != self._server_frame
         except Exception:
             self._lost += 1
             self._gaps += 1
 
-    def _count_frames(self, frames: int) -> None:
-        """The server's count wraps round at 32 bits, and leaps when we were passed over."""
+    def _begin_period(self, frames: int) -> bool:
+        """The server's count wraps at 32 bits, leaps when we were passed over, and stands if we run twice."""
         server_frame = self._client.last_frame_time
+        if server_frame == self._server_frame:
+            return False
         step = 0 if self._server_frame is None else (server_frame - self._server_frame) & 0xFFFFFFFF
         self._server_frame = server_frame
         self._start = self._start + step if step < _LONGEST_GAP_S * self._rate else self._end
         if self._start > self._end:
             self._dropouts += 1
             self._gaps += 1
+        if self._start > self._end or self._overran:
             self._repeat_releases()
         self._end = self._start + frames
+        return True
+
+    def _repeat_period(self, frames: int, read: _Events) -> None:
+        """Woken late for one period, we ran in the next, and now run in it again. Its output stands."""
+        if read and read != self._last_read and not self._ending:
+            self._report(frames, read, self._read_position())
+        self._last_read = read
 
     def _repeat_releases(self) -> None:
         """What we wrote just before a dropout may not have been read."""
-        holds = self._sounding.holds
-        self._send_first([m for m in self._just_sent if midi.is_note_off(m) and not holds(m[0] & 0x0F, m[1])])
+        self._send_first([each for each in dict.fromkeys(self._just_sent) if self._sounding.has_let_go(each)])
 
     def _send_first(self, messages: list[bytes]) -> None:
         self._queue.extendleft((-inf, message, False) for message in reversed(messages))
 
-    def _exchange(self, frames: int, deadline_s: float) -> None:
+    def _exchange(self, frames: int, read: _Events, deadline_s: float) -> None:
         while self.news:
             self._wire.send(*self.news.popleft())
         self._take_output(0)
-        events, position = self._read_input(), self._read_position()
+        position = self._read_position()
         senders, self._senders = self._senders, self._in.number_of_connections
         self._departures += self._senders < senders
         rolling, self._was_rolling = self._was_rolling, position is not None
-        if events or position or rolling or self._end >= self._wake_frame:
-            self._report(frames, events, position)
+        if read or position or rolling or self._end >= self._wake_frame or self._senders < senders:
+            self._report(frames, read, position)
         if self.freewheeling:
             self._await_output(perf_counter() + _FREEWHEEL_PATIENCE_S)
         elif frames > self._margin_frames and self._answered == self._reported - 1:
@@ -101,7 +120,7 @@ class Carrier:
         if self._wire.closed:
             self._end_playing()
 
-    def _report(self, frames: int, events: list[tuple[int, bytes]], position: object) -> None:
+    def _report(self, frames: int, events: _Events, position: object) -> None:
         counts = (self._late, self._worst_frames, self._dropouts, self._lost, self._gaps, self._departures)
         packet = (self._reported + 1, self._start, frames, events, position, self.freewheeling, counts)
         if self._wire.send(Say.PERIOD, *packet):
@@ -111,11 +130,10 @@ class Carrier:
             self._lost += len(events)
             self._gaps += 1
 
-    def _read_input(self) -> list[tuple[int, bytes]]:
-        start = self._start
-        events = [(start + offset, data[:]) for offset, data in self._in.incoming_midi_events() if len(data)]
+    def _read_input(self) -> _Events:
+        events = [(offset, data[:]) for offset, data in self._in.incoming_midi_events() if len(data)]
         if self._clock_in:
-            clock = [(start + at, data[:]) for at, data in self._clock_in.incoming_midi_events() if len(data)]
+            clock = [(at, data[:]) for at, data in self._clock_in.incoming_midi_events() if len(data)]
             events = [event for event in clock if event[1][0] in midi.TRANSPORT] + [
                 event for event in events if event[1][0] not in midi.TRANSPORT
             ]

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import Any
 
 MAX_UNSENT_BYTES = 4 << 20
-_LENGTH_BYTES = 4
+_LENGTH_BYTES, _CHUNK_BYTES = 4, 65_536
 
 
 class Say(IntEnum):
@@ -17,7 +17,7 @@ class Say(IntEnum):
     UNAVAILABLE = 1  # cause
     REFUSED = 2  # cause
     READY = 3  # the ports connected, by our own port's name
-    PERIOD = 4  # number, first frame, frames, [(frame, message)], position, freewheeling, counts
+    PERIOD = 4  # number, first frame, frames, [(offset, message)], position, freewheeling, counts
     PATCHED = 5  # the connections there are now
     NOTICE = 6  # text
     START = 7  # from the daemon: latency to report and margin, both in frames
@@ -28,6 +28,7 @@ class Wire:
     def __init__(self, connection: socket.socket) -> None:
         connection.setblocking(False)
         self.closed = False  # by the other side
+        self.brimming = False  # the last read may have left more to read
         self._socket = connection
         self._unsent, self._unread = bytearray(), bytearray()
 
@@ -39,19 +40,20 @@ class Wire:
         self._flush()
         return fits
 
-    def receive(self, timeout_s: float = 0.0) -> list[tuple[Any, ...]]:
-        """The packets that are here, waiting at most `timeout_s` for any bytes."""
+    def receive(self, timeout_s: float = 0.0, *alarms: socket.socket) -> list[tuple[Any, ...]]:
+        """The packets that are here, waiting at most `timeout_s` for any bytes, here or on an alarm."""
         if self._unsent:
             self._flush()
         if timeout_s > 0:
-            select.select([self._socket], [self._socket] if self._unsent else [], [], timeout_s)
+            select.select([self._socket, *alarms], [self._socket] if self._unsent else [], [], timeout_s)
         try:
-            chunk = self._socket.recv(65_536)
+            chunk = self._socket.recv(_CHUNK_BYTES)
         except BlockingIOError:
+            self.brimming = False
             return []
         except OSError:
             chunk = b""
-        self.closed = not chunk
+        self.closed, self.brimming = not chunk, len(chunk) == _CHUNK_BYTES
         self._unread += chunk
         return self._packets()
 

@@ -1,0 +1,126 @@
+"""python-rtmidi on ALSA's sequencer, where there is one. These check behaviour, and never timing."""
+
+import os
+import signal
+import time
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from tests.rig import Daemon, left_down, note_ons, process, wait_until
+from tests.support import agogic
+
+pytestmark = pytest.mark.skipif(not Path("/dev/snd/seq").exists(), reason="ALSA has no sequencer here")
+CHORD = [b"\xb0\x40\x7f", b"\x90\x3c\x50", b"\x90\x40\x50"]
+
+
+class Device:
+    """A port of another program: virtual, or connected to the daemon's port `other`."""
+
+    def __init__(self, name, sends, other=None):
+        import rtmidi
+
+        self.heard = []
+        self.port = (rtmidi.MidiOut if sends else rtmidi.MidiIn)(rtmidi.API_LINUX_ALSA, name)
+        if not sends:
+            self.port.ignore_types(False, False, False)
+            self.port.set_callback(lambda event, _: self.heard.append((0, bytes(event[0]))))
+        if other:
+            self.port.open_port([other in each for each in self.port.get_ports()].index(True))
+        else:
+            self.port.open_virtual_port("port")
+
+    def send(self, *messages):
+        for message in messages:
+            self.port.send_message(message)
+
+    def holds(self, count):
+        wait_until(lambda: len(left_down(self.heard)) == count, lambda: f"{count} down in {self.heard}")
+
+    def close(self):
+        if self.port:
+            self.port.close_port()
+            self.port.delete()
+            self.port = None
+
+
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """The sequencer may be that of an emulated machine."""
+    monkeypatch.setattr(process, "PATIENCE_S", 120)
+
+
+def run(*flags, **options):
+    flags = ("--preset", "deadpan", "--lookahead", "studio", *flags)
+    return Daemon(None, *flags, backend="auto", env=dict(os.environ), **options)
+
+
+def test_virtual_ports_carry_notes_sysex_and_clock_and_a_vanished_sender_is_released():
+    sent = [b"\xfa", *[b"\xf8"] * 24, b"\xf0\x7d" + bytes(2000) + b"\xf7", b"\xc0\x05", *CHORD]
+    with run("--echo-clock") as daemon, closing(Device("synth", False, f"{daemon.name}:out")) as synth:
+        assert "ALSA" in daemon.output
+        with closing(Device("daw", True, f"{daemon.name}:in")) as daw:
+            daw.send(*sent)
+            synth.holds(3)
+            assert [message for _, message in synth.heard] == sent
+        synth.holds(0)
+        with closing(Device("daw", True, f"{daemon.name}:in")) as daw:
+            daw.send(*CHORD)
+            synth.holds(3)
+            assert daemon.stop() == 0
+            synth.holds(0)
+
+
+def test_ports_unplugged_and_back_under_other_numbers():
+    keys, synth = Device("keys", True), Device("synth", False)
+    with closing(keys), closing(synth), run("--in", "keys", "--out", "synth") as daemon:
+        keys.send(*CHORD)
+        synth.holds(3)
+        keys.close()
+        synth.holds(0)
+        with closing(Device("squatter", True)), closing(Device("keys", True)) as keys:
+            daemon.wait_for("again")
+            keys.send(*CHORD)
+            synth.holds(3)
+            synth.close()
+            daemon.wait_for("has gone", 2)
+            keys.send(b"\x90\x30\x50", b"\x80\x30\x00", b"\x80\x3c\x00", b"\x80\x40\x00", b"\xb0\x40\x00")
+            time.sleep(2)
+            with closing(Device("squatter", False)), closing(Device("synth", False)) as back:
+                daemon.wait_for("again", 2)
+                keys.send(b"\x90\x48\x50", b"\x80\x48\x00")
+                wait_until(lambda: (0, b"\x80\x48\x00") in back.heard)
+                assert note_ons(back.heard) == [(0, b"\x90\x48\x50")]
+                assert not left_down(synth.heard + back.heard)
+
+
+def test_a_port_back_under_the_same_number_before_it_was_missed():
+    keys, synth = Device("keys", True), Device("synth", False)
+    with closing(keys), closing(synth), run("--in", "keys", "--out", "synth") as daemon:
+        keys.send(*CHORD)
+        synth.holds(3)
+        daemon.signal(signal.SIGSTOP)
+        keys.close()
+        with closing(Device("keys", True)) as keys:
+            daemon.signal(signal.SIGCONT)
+            synth.holds(0)
+            daemon.wait_for("again")
+            keys.send(*CHORD)
+            synth.holds(3)
+
+
+def test_after_a_kill_the_next_start_silences_what_was_left():
+    with closing(Device("keys", True)) as keys, closing(Device("synth", False)) as synth:
+        with run("--in", "keys", "--out", "synth") as daemon:
+            keys.send(*CHORD)
+            synth.holds(3)
+            daemon.stop(signal.SIGKILL)
+        with run("--out", "synth", name=daemon.name):
+            synth.holds(0)
+
+
+def test_one_cable_both_ways_is_refused():
+    result = agogic("run", "--backend", "rtmidi", "--osc-port", 0, "--in", "through", "--out", "through")
+    assert result.returncode == 1
+    assert "feedback loop" in result.stderr
