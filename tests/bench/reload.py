@@ -1,39 +1,39 @@
-"""How soon a saved preset is heard: python -m tests.bench.reload"""
+"""How soon a saved preset is heard, through a real JACK server: python -m tests.bench.reload"""
 
 import statistics
 import tempfile
 import time
 from pathlib import Path
-from queue import Queue
 
-from agogic.models.table import lookup
-from agogic.presets.watch import Watcher
 from tests.presets import test_watch as editors
 from tests.presets.samples import write, xml
+from tests.rig import Daemon, Host, JackServer, note, note_ons
 
-SAVES = 20
+SAVES = 10
+SCRIPT = [event for n in range(1000) for event in note(n * 20, 10, 60 + n % 12)]
 
 
-def delays_ms(save, folder):
-    """From the end of each save until the new preset is handed over."""
-    loaded = Queue()
-    with Watcher(lambda preset: loaded.put(time.perf_counter()), print) as watcher:
-        path = write(Path(folder, "presets", "style.xml"))
-        watcher.load(str(path))
-        for seed in range(SAVES):
-            time.sleep(0.1)
-            save(path, xml("", f'extends="natural" seed="{seed}"'))
+def delays_ms(server, save, path):
+    """From the end of each save until a note comes out wholly in the new style."""
+    with Daemon(server, "--preset", write(path)) as daemon, Host(server, daemon.name, SCRIPT) as host:
+        for take in range(SAVES):
+            velocity = (20, 120)[take % 2]
+            time.sleep(0.2)
+            save(path, xml(f'<loudness velocity="{velocity}"/>'))
             saved_s = time.perf_counter()
-            yield 1000 * (loaded.get(timeout=10) - saved_s)
+            while [message[2] for _, message in note_ons(host.heard[-8:])][-1:] != [velocity]:
+                assert time.perf_counter() < saved_s + 5, "the save was never heard"
+                time.sleep(0.005)
+            yield 1000 * (time.perf_counter() - saved_s)
 
 
 def main():
-    for save in (editors.in_place, editors.in_pieces, editors.by_renaming, editors.after_a_backup):
-        with tempfile.TemporaryDirectory() as folder:
-            delays = list(delays_ms(save, folder))
-        print(f"{save.__name__:16} loaded in {statistics.median(delays):3.0f} ms, at most {max(delays):3.0f}")
-    change_ms = lookup("change/reaction").default + lookup("change/glide").default
-    print(f"The players then change within {change_ms:g} ms, and are heard one lookahead later.")
+    with JackServer() as server, tempfile.TemporaryDirectory() as folder:
+        for save in (editors.in_place, editors.by_renaming, editors.after_a_backup):
+            delays = list(delays_ms(server, save, Path(folder, "style.xml")))
+            print(
+                f"{save.__name__:16} heard in {statistics.median(delays):.0f} ms, at most {max(delays):.0f}"
+            )
 
 
 if __name__ == "__main__":

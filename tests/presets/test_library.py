@@ -63,6 +63,7 @@ def test_a_name_from_a_controller_is_never_a_path(tmp_path, monkeypatch):
 
 def test_a_misspelt_name_gets_the_nearest():
     assert "did you mean 'viennese-waltz'" in refusal(load_preset, "vienese waltz")
+    assert "`agogic presets` lists them" in refusal(load_preset, "mine")
 
 
 def test_a_circle_is_named():

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 
 from agogic import folders
@@ -137,7 +138,8 @@ class Loader:
             known += listing
         if name in known:
             raise AgogicError(f"a preset cannot extend itself, and there is no other {quoted(text)}")
-        raise AgogicError(f"there is no preset {quoted(text)}{nearest(name, known)}")
+        hint = nearest(name, get_close_matches(name[:80], known)) or "; `agogic presets` lists them"
+        raise AgogicError(f"there is no preset {quoted(text)}{hint}")
 
     def _complete(self, preset: Preset) -> Preset:
         """Add the programs and morph targets. Theirs are left out, so presets may point to each other."""

@@ -109,10 +109,14 @@ class Watcher:
 
     def _reload(self, before: "_Attempt") -> None:
         attempt = _Attempt(before.recipe)
-        if isinstance(attempt.outcome, AgogicError) or not all(map(os.path.exists, before.contents())):
-            self._stopping.wait(_GRACE_S)
-        if attempt.outdated():  # caught in the middle of a save
-            attempt = _Attempt(before.recipe)
+        for _ in range(round(_GRACE_S / _SETTLE_S)):  # it may have been caught in the middle of a save
+            whole = isinstance(attempt.outcome, Preset) and all(map(os.path.exists, before.contents()))
+            if not whole:
+                self._stopping.wait(_SETTLE_S)
+            if attempt.outdated():
+                attempt = _Attempt(before.recipe)
+            elif whole:
+                break
         self._latest = attempt
         if attempt.contents() == before.contents() or self._chosen is not self._taken_up:
             return
