@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from agogic import midi
 from agogic.clock.midi_clock import MidiClock
 from agogic.music.tempo_map import TempoMap
 from tests.support import data
@@ -130,6 +131,13 @@ def test_song_position_is_taken_in_any_state():
     assert beats(events, [10, 2000, 2010, 2510]) == [2, 5.98, 1, 2]
 
 
+@pytest.mark.parametrize(("sixteenths", "at_ms", "beat"), [(4, 1995, 2), (4, 1940, 1), (15, 1995, 1)])
+def test_start_straight_after_a_new_position_is_meant_as_continue(sixteenths, at_ms, beat):
+    """But not long after it, nor after a position that only says where the song stopped."""
+    events = [(0, START), *ticks(0, 3.75), (1900, STOP), (at_ms, position(sixteenths)), (1999, START)]
+    assert beats(events + ticks(2000, 2), [2500]) == [beat]
+
+
 def test_clock_without_transport_gives_only_tempo():
     clock = heard(ticks(0, 2, 400))
     assert (clock.place_at(790, 790), clock.state(790)) == (None, "tempo only")
@@ -203,3 +211,21 @@ def test_any_stream_gives_a_sane_place_or_none(steps):
         place = clock.place_at(now_ms, now_ms)
         assert place is None or (abs(place.beat) < 5000 and 60 <= place.ms_per_beat <= 9600)
         assert clock.state(now_ms)
+
+
+@pytest.mark.parametrize("latency_ms", [123, 443])
+def test_a_loop_is_learned_from_ardour_although_its_stop_comes_late(latency_ms):
+    """Ardour sends notes and clock early by the latency of our port, but stops the clock on its own time."""
+    clock, events = MidiClock(position_ticks=1), []
+    for start_ms in range(0, 8000, 2000):  # bar 2, four times, announced at its second beat
+        stop_ms = start_ms + 2000 + latency_ms
+        events += [(start_ms + 490, (midi.SONG_POSITION, 120, 0)), (start_ms + 500, (midi.CONTINUE,))]
+        ticks_ms = (start_ms + tick * 500 / 24 for tick in range(24, 130))
+        events += [(time_ms, (midi.TICK,)) for time_ms in ticks_ms if time_ms < stop_ms]
+        events.append((stop_ms, (midi.STOP,)))
+    for eighth in range(16, 32):
+        now_ms = eighth * 250 + latency_ms / 3
+        while events[0][0] <= now_ms:
+            time_ms, message = events.pop(0)
+            clock.hear(time_ms, bytes(message))
+        assert clock.place_at(eighth * 250, now_ms).beat == pytest.approx(4 + eighth % 8 / 2)

@@ -95,13 +95,13 @@ def test_notes_sent_early_with_clock_on_its_own_port_land_as_in_a_file(server, t
 def test_a_rehearsed_pass_equals_knowing_the_score(server, tmp_path):
     song, score, kept = after_a_bar(rig.piece()), tmp_path / "score.mid", tmp_path / "rehearsal.json"
     write_midi(score, song)
-    with Daemon(server, "--preset", "romantic", "--rehearsal", kept) as daemon:
+    with Daemon(server, "--rehearsal", kept) as daemon:
         first, second = (struck(play(server, daemon.name, song_script(song), tail_s=3), 80) for _ in range(2))
-    knowing = through(server, song, "--preset", "romantic", "--score", score)
+    knowing = through(server, song, "--score", score)
     assert not disagreements(second, knowing)
-    assert not disagreements(through(server, song, "--preset", "romantic", "--rehearsal", kept), knowing)
+    assert not disagreements(through(server, song, "--rehearsal", kept), knowing)
 
-    whole = rendered(song, tmp_path, "--preset", "romantic")
+    whole = rendered(song, tmp_path)
     for field in ("start_ms", "velocity"):
         gaps = [
             mean(abs(getattr(a, field) - getattr(b, field)) for a, b in pairs(notes, whole))

@@ -32,6 +32,7 @@ class History:
         self._starts_ms: list[float] = []
         self._lines: list[Line | None] = []  # None: stopped, or nowhere
         self._loop: tuple[float, float] | None = None  # its first beat, and the beat at which it wraps
+        self._overrun_beats = 0.0  # how far the clock runs past that before it stops
 
     @property
     def last(self) -> Line | None:
@@ -46,23 +47,30 @@ class History:
         if len(self._lines) > 2 * _KEPT_LINES:
             del self._starts_ms[:_KEPT_LINES], self._lines[:_KEPT_LINES]
 
-    def note_jump(self, time_ms: float, old: Line, new: Line) -> float:
+    def note_jump(self, time_ms: float, old: Line, new: Line, overruns: bool = False) -> float:
         """Learn from a jump seen at `time_ms`, and return when it happened.
 
-        A jump back by whole eighths is a loop, since a locate by hand comes at any moment.
+        A jump back by whole eighths is a loop, since a locate by hand comes at any moment. A clock
+        that `overruns` may stop late: Ardour sends it early by our latency, but not its Stop.
         """
         length = old.beat_at(time_ms) - new.beat_at(time_ms)
         eighths = round(length * 2)
         if eighths < 1 or abs(length - eighths / 2) > _LOOP_SLACK_BEATS:
             self._loop = None
             return time_ms
-        first = floor((new.beat_at(time_ms) + _LOOP_SLACK_BEATS) * 2) / 2
+        beat = new.beat_at(time_ms)
+        first, self._overrun_beats = floor((beat + _LOOP_SLACK_BEATS) * 2) / 2, 0.0
+        if overruns and beat - first > _LOOP_SLACK_BEATS:
+            first, self._overrun_beats = divmod(beat, 1)
         self._loop = (first, first + eighths / 2)
         return new.ms_at(first)
 
     def wrapped(self, line: Line, time_ms: float) -> Line | None:
         """How `line` would go on if it wrapped at `time_ms`, should that be the end of the known loop."""
-        if self._loop and abs(line.beat_at(time_ms) - self._loop[1]) < _LOOP_SLACK_BEATS:
+        if (
+            self._loop
+            and abs(line.beat_at(time_ms) - self._overrun_beats - self._loop[1]) < _LOOP_SLACK_BEATS
+        ):
             return Line(line.ms_at(self._loop[1]), self._loop[0], line.ms_per_beat)
         return None
 
@@ -72,8 +80,11 @@ class History:
         if line is None or (time_ms > line.end_ms and now_ms > line.end_ms):
             return None
         beat = line.beat + (time_ms - line.anchor_ms) / line.ms_per_beat
-        if self._loop and time_ms > now_ms:  # a note sent early wraps before the clock does
+        if self._loop and (time_ms > now_ms or self._overrun_beats):  # the notes wrap before the clock does
             first, end = self._loop
-            if line.beat_at(now_ms) < end + _LOOP_SLACK_BEATS and beat > end - _LOOP_SLACK_BEATS:
+            if (
+                line.beat_at(now_ms) - self._overrun_beats < end + _LOOP_SLACK_BEATS
+                and beat > end - _LOOP_SLACK_BEATS
+            ):
                 beat -= end - first
         return Place(beat, line.ms_per_beat)

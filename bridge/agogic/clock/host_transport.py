@@ -16,7 +16,7 @@ class BarsAndBeats(NamedTuple):
     bar: int  # from 1
     units: float  # into the bar, from 0
     resolution: float  # of `units`, which the host rounds
-    count: float
+    per_bar: float
     unit: float
     per_minute: float
 
@@ -24,7 +24,7 @@ class BarsAndBeats(NamedTuple):
         return (
             isfinite(sum(self))
             and self.unit in (1, 2, 4, 8, 16, 32, 64)
-            and 1 <= self.count <= 256
+            and 1 <= self.per_bar <= 256
             and 5 <= self.per_minute <= 4000
         )
 
@@ -74,7 +74,7 @@ class HostTransport(Timeline):
         return min(max(crossing_ms, self._last[0]), new.anchor_ms)
 
     def _beat_of(self, position: BarsAndBeats) -> float:
-        metre = Metre(round(position.count), round(position.unit))
+        metre = Metre(round(position.per_bar), round(position.unit))
         if not self.metre or self._bars.bar(position.bar).metre != metre:
             # Bars not yet seen are taken to be in the first metre seen.
             if len(self._metres) >= _MAX_METRES:

@@ -15,6 +15,7 @@ _LOST_AFTER_MS = 400.0
 _SHORTEST_TICK_MS = 2.5  # 1000 bpm
 _LINE_TICKS = 12  # a line is corrected by its own ticks and by those of the next
 _RESUME_BEATS = 1.1  # Ardour plays up to a beat before it says where it is
+_ANNOUNCED_MS = 20.0  # from a song position to a Start that is meant as Continue
 _LONGEST_BRIDGE_MS = 10_000.0
 
 
@@ -29,7 +30,7 @@ class MidiClock(Timeline):
         self._open: list[Line] = []  # the lines that ticks still correct
         self._line_ticks = 0
         self._left: tuple[float, Line] | None = None  # when the last run ended, and its last line
-        self._tick_ms = -inf
+        self._tick_ms = self._moved_ms = -inf
         self._ticks_missed = False
 
     def hear(self, time_ms: float, message: bytes) -> None:
@@ -39,12 +40,16 @@ class MidiClock(Timeline):
         elif status == midi.STOP:
             self._stop(time_ms)
         elif status == midi.SONG_POSITION and len(message) == 3:
-            self._next_tick = (message[1] | message[2] << 7) * self._position_ticks
+            before, self._next_tick = self._next_tick, (message[1] | message[2] << 7) * self._position_ticks
+            if before is None or abs(self._next_tick - before) > SONG_POSITION_TICKS["sixteenths"]:
+                self._moved_ms = time_ms
             if self._running:
                 self._arm(time_ms, self._filter.time_ms + self._filter.period_ms if self._open else time_ms)
         elif status == midi.START or (status == midi.CONTINUE and not self._running):
             self._running = True
-            if status == midi.START:
+            # Some hosts send Start for Continue, and it then comes straight after a new position.
+            announced = self._moved_ms > max(time_ms - _ANNOUNCED_MS, self._tick_ms)
+            if status == midi.START and not announced:
                 self._next_tick = 0
             self._arm(time_ms, time_ms)
 
@@ -74,7 +79,7 @@ class MidiClock(Timeline):
             wrapped = self._history.wrapped(line, time_ms) if line else None
             if wrapped:
                 wrapped.end_ms = time_ms + _RESUME_BEATS * wrapped.ms_per_beat
-            self._history.add(time_ms, wrapped)
+            self._history.add(min(wrapped.anchor_ms, time_ms) if wrapped else time_ms, wrapped)
         self._running, self._armed = False, False
 
     def _leave(self, time_ms: float) -> Line | None:
@@ -149,5 +154,5 @@ class MidiClock(Timeline):
         if self._left is None:
             return start_ms
         left_ms, old = self._left
-        self._history.note_jump(left_ms, old, line)
+        self._history.note_jump(left_ms, old, line, overruns=True)
         return max(start_ms, left_ms)

@@ -124,6 +124,7 @@ def _prepare_models() -> None:
 def _tuned_interpreter() -> Iterator[None]:
     """Keep the collector off all that was made at the start, and hand the interpreter's lock over quickly."""
     interval_s = sys.getswitchinterval()
+    gc.collect()
     gc.freeze()
     sys.setswitchinterval(_SWITCH_S)
     try:

@@ -41,5 +41,5 @@ def recipe(setup: Setup, reports_latency: bool) -> list[str]:
         f"delay     {delay} ms: set the DAW's track delay to -{delay} ms and run with --notes-early {delay}"
     ]
     if reports_latency and not setup.notes_early_ms:
-        lines.append("          (neither, if the host makes up for JACK's port latency: see docs/hosts.md)")
+        lines.append("          (neither, if the host makes up for JACK's port latency, as Ardour does)")
     return lines

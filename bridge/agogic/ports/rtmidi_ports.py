@@ -49,7 +49,7 @@ class RtPort:
         if sys.platform == "win32":
             raise AgogicError(
                 "Windows has no virtual ports: make two cables with loopMIDI "
-                "and name them with --in and --out; "
+                "(or use Default App Loopback) and name them with --in and --out; "
                 f"found {', '.join(map(stable, self.others())) or 'none'}"
             )
         self._opening(self.role, lambda: self._port.open_virtual_port(self.role))

@@ -56,10 +56,15 @@ def _relay(wire: Wire, wiring: Wiring, old_cables: "list[Cable] | None") -> None
     server = os.environ.get("JACK_DEFAULT_SERVER", "default")
     sounding = Sounding(str(instance_file(wiring.name, f"jack-{server}", "notes")))
     carrier, changed, shut_down = Carrier(client, ports, wire, sounding, margin_frames), Event(), Event()
+
+    def on_shutdown(*_: object) -> None:
+        shut_down.set()
+        changed.set()
+
     _kept = report_latency(client, ports["in"], ports["out"], latency_frames)
     client.set_process_callback(carrier.process)
     client.set_freewheel_callback(lambda on: setattr(carrier, "freewheeling", on))
-    client.set_shutdown_callback(lambda *_: (shut_down.set(), changed.set()))
+    client.set_shutdown_callback(on_shutdown)
     carrier.on_end = changed.set
     client.set_graph_order_callback(changed.set)
     client.set_port_registration_callback(lambda *_: changed.set(), only_available=False)

@@ -2,7 +2,7 @@
 
 import ctypes
 from time import sleep
-from typing import Any
+from typing import Any, TypeAlias
 
 from agogic.errors import AgogicError, quoted
 from agogic.ports.backend import PortList, Unavailable
@@ -11,7 +11,8 @@ from agogic.ports.instance import name_taken
 _CAPTURE, _PLAYBACK = 0, 1
 _NAME_TRIES = 6  # the relay of a daemon that was killed takes a moment to leave
 
-Client = Port = Any  # JACK-Client has no type hints
+Client: TypeAlias = Any  # JACK-Client has no type hints
+Port: TypeAlias = Any
 
 
 def open_client(name: str) -> Client:

@@ -32,7 +32,7 @@ class Wire:
         self._socket = connection
         self._unsent, self._unread = bytearray(), bytearray()
 
-    def send(self, kind: Say, *items: object) -> bool:
+    def send(self, kind: Say, *items: Any) -> bool:
         """False if the other side has so much still to read that the packet was dropped."""
         if fits := len(self._unsent) < MAX_UNSENT_BYTES:
             packet = marshal.dumps((kind.value, *items))
