@@ -1,0 +1,1 @@
+"""Real Ardour, through the daemon, into real FluidSynth. See `__main__`."""
