@@ -186,6 +186,16 @@ def test_the_desk_follows_program_changes_and_reloads_under_them():
     assert (bench.console.read("preset"), bench.velocity()) == (["chorus"], 64)
 
 
+def test_a_restart_takes_up_the_program_with_its_live_values():
+    user_preset("chorus", LOUD)
+    user_preset("song", '<program number="2" preset="chorus"/>')
+    bench = DeskBench("song", {"asynchrony/offset": 9.0})
+    bench.desk.resume("gone")
+    assert bench.velocity() == 64
+    bench.desk.resume("chorus")
+    assert (bench.velocity(), bench.engine_style.live) == (LOUD_VELOCITY, {"asynchrony/offset": 9})
+
+
 def test_saving_keeps_values_parts_bindings_and_the_morph_target_but_not_bypass():
     user_preset("band", BASS)
     bench = DeskBench("band")

@@ -36,16 +36,16 @@ def test_any_numeric_type_is_taken_and_clamped_and_the_result_is_echoed(bench):
         assert bench.controller.hear("amount") == [kept]
 
 
-def test_junk_is_counted_and_ignored_and_said_once(bench):
+def test_junk_is_counted_and_ignored_and_does_not_fill_the_terminal(bench):
     junk = [("amont", 1.0), ("amount",), ("amount", float("nan")), ("amount", "x"), ("*", 1), ("error", "x")]
     for message in junk:
         bench.controller.say(*message)
     bench.controller.sendto(b"\xff" * 60_000, bench.controller.daemon)
     until(lambda: bench.control.ignored == len(junk) + 1)
     assert bench.obey() == []
-    assert bench.control.messages() == [
-        "OSC ignored: there is no address '/agogic/amont'; did you mean 'amount'?"
-    ]
+    first, *others = bench.control.messages()
+    assert first == "OSC ignored: there is no address '/agogic/amont'; did you mean 'amount'?"
+    assert len(others) == 2
 
 
 def test_a_bundle_from_the_future_acts_at_once(bench):

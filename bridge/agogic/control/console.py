@@ -1,7 +1,8 @@
 """The desk by address: what OSC, OSCQuery and the page can read, and what they can ask for."""
 
+from collections import deque
 from collections.abc import Sequence
-from math import isfinite
+from math import inf, isfinite
 from time import monotonic, perf_counter
 
 from agogic.control.addresses import ADDRESSES, EMOTION_PATHS, PREFIX
@@ -12,7 +13,7 @@ from agogic.errors import AgogicError, nearest, quoted
 from agogic.models.parameters import Kind, Param, Value
 
 _MAX_BAR = 100_000
-_COMPLAIN_EVERY_S = 10.0
+_COMPLAINTS_AT_ONCE, _COMPLAIN_EVERY_S = 3, 10.0
 
 
 class Console:
@@ -22,8 +23,7 @@ class Console:
         self.desk = desk
         self.ignored = 0
         self._lead = lead
-        self._complained_s = -_COMPLAIN_EVERY_S
-        self._complaint = ""
+        self._complaints = deque([(-inf, "")] * _COMPLAINTS_AT_ONCE, _COMPLAINTS_AT_ONCE)  # when, and of what
 
     def names(self) -> list[str]:
         """All that can be read."""
@@ -63,8 +63,9 @@ class Console:
     def ignore(self, cause: str, name: str = "") -> None:
         """Count junk, and now and then say what it was."""
         self.ignored += 1
-        if cause != self._complaint and monotonic() >= self._complained_s + _COMPLAIN_EVERY_S:
-            self._complaint, self._complained_s = cause, monotonic()
+        fresh = all(cause != said for _, said in self._complaints)
+        if fresh and monotonic() >= self._complaints[0][0] + _COMPLAIN_EVERY_S:
+            self._complaints.append((monotonic(), cause))
             known = [*ADDRESSES, *self.desk.params]
             self.desk.notify(
                 f"OSC ignored: {cause}{nearest(name, known) if name not in ('', *known) else ''}"

@@ -84,6 +84,12 @@ class Desk:
         self._chosen, self._morph_target = program, None
         self._restyle(kept_over_change(self.style))
 
+    def resume(self, name: str) -> None:
+        """Go on with one of the followed preset's programs, if it still has it, and with all live values."""
+        if program := self._program(name):
+            self._chosen = program
+            self._restyle(self.style.live)
+
     def morph_to(self, name: str) -> None:
         self._morph_target = replace(load_named(name), morph_target=None, programs={}) if name else None
         self._restyle(self.style.live)

@@ -35,8 +35,15 @@ class Control:
     study_url: str
 
     def __init__(
-        self, choices: "Choices", link: Link, options: ControlOptions, bindings: tuple[Binding, ...] = ()
+        self,
+        choices: "Choices",
+        link: Link,
+        options: ControlOptions,
+        bindings: tuple[Binding, ...] = (),
+        program: str = "",
     ) -> None:
+        """`bindings` and `program` are what was learned, and which of the preset's programs was playing."""
+        self._first_program = program
         self._choices = choices
         self._link = link
         self._options = options
@@ -104,6 +111,7 @@ class Control:
         self._console = Console(self._desk, self._choices.setup.lead)
         if self._first_bindings:
             self._desk.bind(self._first_bindings)
+        self._desk.resume(self._first_program)
         stack.enter_context(watcher)
 
     async def _open_servers(self, udp: socket.socket, tcp: socket.socket, gate: Gate) -> None:
