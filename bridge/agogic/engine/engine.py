@@ -38,6 +38,7 @@ from agogic.music.sheet import CHORD_MS, Marks
 
 CLOCK_TAG = -1  # on the clock and transport that we conduct
 MAX_WAITING = 100_000  # messages; past it only releases and switches are taken, up to as many again
+_SAME_TICK_MS = 1.3
 _TICK = bytes((midi.TICK,))
 
 
@@ -248,6 +249,12 @@ class Engine:
                 self._post(time_ms, _TICK, CLOCK_TAG)
 
     def _strike(self, key: Key) -> None:
+        if not key.plan and self._stylist.listens:
+            for item in self._waiting:  # a host gives no order to automation and notes on one tick
+                if item.start_ms > key.start_ms + _SAME_TICK_MS:
+                    break
+                if isinstance(item, Event) and not item.releases:
+                    self._consumed(item)
         self._performer.strike(key)
         if not self._whole_file:
             self._endings.consider(key, self._now_ms)
@@ -261,16 +268,20 @@ class Engine:
             elif (held := key.lane.held.get(key.message[1])) and not self._whole_file:
                 self._endings.doubt(held[-1], self._now_ms)
             event.releases = None
-        elif event.lane and self._stylist.consumes(event.message, event.start_ms):
-            event.placed = True
-            self._aim(event.start_ms, self._pace_ms)
-        else:
+        elif not self._consumed(event):
             item = self._performer.message(event, self.overloaded)
             for key in event.silences or ():
                 if not key.released and key.on and self._setup.traced:
                     self._trace.note(key, item.time_ms)
                 key.released = True
             event.silences = None
+
+    def _consumed(self, event: Event) -> bool:
+        """Whether it is a control of ours, which has then acted."""
+        if not event.placed and event.lane and self._stylist.consumes(event.message, event.start_ms):
+            event.placed = True
+            self._aim(event.start_ms, self._pace_ms)
+        return event.placed
 
     def _aim(self, written_ms: float, ms_per_beat: float) -> None:
         """Share out the lookahead anew, after a change of style or tempo."""

@@ -63,7 +63,11 @@ class Interpreter:
             for role, notes in roles.items():
                 if role.amount:
                     self._strike_as(style, role, weight, notes)
+        waited_ms = 0.0
+        if not self._tempo:  # a whole file has no hand to change its style
+            waited_ms = self._pulse.wait_ms(chord[0][1], sum(t.weight * t.shared_ms for t in plans[0].takes))
         for plan in plans:
+            plan.offset_ms += waited_ms
             sane(plan.offset_ms + plan.velocity + plan.cents)
         return plans
 
@@ -114,9 +118,11 @@ class Interpreter:
                     style, role, played if placed else None, pace, onset.time_ms
                 )
             own_ms = self._span_ms(beat, moved, pace) + lag_ms + touch.move_ms + touch.delay_ms
-            velocity = velocity_after(touch.velocity, touch.level_db, role.curve)
+            written = touch.note.velocity
+            velocity = written + role.amount * (touch.velocity - written)
+            velocity = velocity_after(velocity, role.amount * touch.level_db, role.curve)
             plan.offset_ms += share * own_ms + weight * shared_ms
-            plan.velocity += share * (velocity - touch.note.velocity)
+            plan.velocity += weight * (velocity - written)
             plan.cents += share * touch.cents
             plan.touch = touch
             plan.shapes_end = plan.shapes_end or bool(hooks.release)
@@ -144,7 +150,7 @@ class Interpreter:
             played = self._bent(played, hooks, scene, placed)
         played += release.roll_beats
         own_ms = self._span_ms(end_beat, played, pace) + touch.move_ms + release.delay_ms
-        own_ms += self._lag_ms(onset.beat + release.length_beats, hooks, scene, placed)
+        own_ms += self._lag_ms(end_beat, hooks, scene, placed)
         if release.length_beats != length:  # what the length had over its grid value is scaled too
             spare_ms = written_ms - self._span_ms(onset.beat, end_beat, pace)
             if abs(spare_ms) < pace / 16:

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from agogic.engine.intake import Key
 from agogic.music.grid import STEPS_PER_BEAT
@@ -30,11 +30,15 @@ class Remembered:
 
 class KnownPart:
     def __init__(self, marks: Marks | None = None) -> None:
-        self.marks = marks or Marks()
+        self._marks = marks or Marks()
         self.notes = 0
         self.refused = 0  # notes that found it full
         self._steps: list[int] = []
         self._chords: dict[int, list[Remembered]] = {}
+
+    @property
+    def marks(self) -> Marks:
+        return replace(self._marks, start_beat=self._steps[0] / STEPS_PER_BEAT if self._steps else None)
 
     def chord(self, step: int) -> list[Remembered]:
         return self._chords.get(step, [])

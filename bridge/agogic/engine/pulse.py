@@ -11,9 +11,10 @@ from agogic.engine.reader import Reader
 from agogic.engine.setup import Setup
 from agogic.engine.style import Role, Style
 from agogic.engine.stylist import Mix
-from agogic.music.sheet import Onset
+from agogic.music.sheet import Note, Onset
 
 _MOST_SHORTENED = 0.75  # of the time between two onsets
+_MOST_HURRIED = 0.5  # ms gained in each ms
 _CONDUCTED_AHEAD_BEATS = 2.0
 _MOST_ONSETS_AHEAD = 256
 
@@ -24,6 +25,7 @@ class Pulse:
         self._setup, self._timeline, self._reader, self._faults = setup, timeline, reader, faults
         self._curves = Curves(self.drift)
         self._last: Onset | None = None
+        self._drifts: dict[int, tuple[float, float]] = {}  # by player: the last, and when
         self._closing_share = 0.0  # of a closing ritardando under way, that fits the late limit
 
     def step(self, heard: Onset, twin: Onset | None, mix: Mix) -> None:
@@ -41,6 +43,7 @@ class Pulse:
                 self._faults.report(error)
         if drift.late_ms == inf:
             drift.behind_ms = drift.behind_ms + closing_ms if went_on else 0.0
+            self._drifts = self._drifts if went_on else {}
         elif closing_ms:
             drift.behind_ms += closing_ms
         else:  # the piece has not ended after all
@@ -63,6 +66,14 @@ class Pulse:
                 else:
                     curve_ms += self._curves.offset_ms(track, metre, beat, role.amount * ms_per_beat, time_ms)
         return apart_ms + self.drift.offset_ms(time_ms, curve_ms)
+
+    def wait_ms(self, note: Note, offset_ms: float) -> float:
+        """What to add to a player's drift, where a change of style would have it jump ahead."""
+        time_ms = note.onset.time_ms
+        was_ms, then_ms = self._drifts.get(note.player, (offset_ms, time_ms))
+        eased_ms = max(offset_ms, was_ms - _MOST_HURRIED * max(time_ms - then_ms, 0.0))
+        self._drifts[note.player] = eased_ms, time_ms
+        return eased_ms - offset_ms
 
     def _wishes_ms(self, onset: Onset, last: Onset, mix: Mix) -> tuple[float, float]:
         """The time to add before `onset`: what must be paid back, and what need not."""

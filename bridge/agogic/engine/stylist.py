@@ -46,6 +46,12 @@ class Stylist:
         self._current_ms: float | None = None
         self._steady: Mix | None = _morphed(style, 1.0)
 
+    @property
+    def listens(self) -> bool:
+        """Whether any MIDI message is a control of ours."""
+        host = self._host.preset
+        return bool(self.learned or self.target.preset.bindings or host.bindings or host.programs)
+
     def set_style(self, style: Style, time_ms: float) -> None:
         if style.programs or all(style.preset.name != s.preset.name for s in self._host.programs.values()):
             self._host = style
@@ -130,7 +136,7 @@ class Stylist:
                 change.starts_ms[player] = point_ms - how.glide / 2
             else:
                 return 0.0
-        elapsed_ms = time_ms - change.starts_ms[player]
+        elapsed_ms = time_ms - change.starts_ms[player] + 1e-6
         return float(min(max(elapsed_ms / max(how.glide, 1e-6), 0.0), 1.0))
 
     def _longest_ms(self) -> float:

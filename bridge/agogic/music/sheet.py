@@ -18,6 +18,7 @@ class Marks:
 
     keys: tuple[tuple[float, int, bool], ...] = ()  # beat, tonic (C = 0), minor
     markers: tuple[tuple[float, str], ...] = ()  # beat, text
+    start_beat: float | None = None  # of a known part's first note
 
 
 @dataclass(slots=True, eq=False)

@@ -1,0 +1,86 @@
+"""What goes wrong in a concert."""
+
+from math import nan
+
+import pytest
+
+from agogic import midi
+from agogic.engine import engine as engine_module
+from agogic.models.table import models
+from tests.engine.stage import Stage, cc, clock, left_sounding, notes, off, on, strikes, tune
+
+EVERY_HOOK = """<accent depth="9"/><articulation length="80"/><rubato swing="60"/><asynchrony offset="5"/>
+  <duration-contrast k="1"/><tempo from="1" until="3" change="-20"/><loudness level="-3" via="cc11"/>"""
+
+
+def fail(*_):
+    raise ZeroDivisionError("oops")
+
+
+def test_a_model_that_raises_is_reported_once_and_its_notes_pass(monkeypatch):
+    monkeypatch.setattr(type(models()["accent"]), "strike", fail)
+    written = notes(tune(2))
+    stage = Stage("natural").play(written, clock(9))
+    assert stage.out == [(time_ms + 80, message) for time_ms, message in written]
+    assert stage.notices == ["the model accent failed, and its notes pass unchanged: ZeroDivisionError: oops"]
+
+
+@pytest.mark.parametrize("fault", [fail, lambda *_: nan])
+@pytest.mark.parametrize(
+    ("model", "hook"),
+    [
+        ("rubato", "bend"),
+        ("asynchrony", "lag_ms"),
+        ("duration-contrast", "stretch_ms"),
+        ("tempo", "elapsed_ms"),
+    ],
+)
+def test_no_hook_can_stop_the_music(monkeypatch, model, hook, fault):
+    monkeypatch.setattr(type(models()[model]), hook, fault)
+    written = notes(tune(2))
+    stage = Stage(EVERY_HOOK, 3000).play(written, [(2000, cc(64, 0))], clock(9))
+    assert strikes(stage.out) == strikes(written) and not left_sounding(stage.out)
+    assert 1 <= len(stage.notices) <= 2 and all(abs(late) < 300 for late in stage.lateness)
+
+
+@pytest.mark.parametrize(("model", "hook"), [("articulation", "release"), ("loudness", "swell")])
+def test_nor_can_an_ending_or_a_swell(monkeypatch, model, hook):
+    monkeypatch.setattr(type(models()[model]), hook, fail)
+    stage = Stage(EVERY_HOOK).play(notes(tune(2)), clock(9))
+    assert len(stage.played) == 16 and not left_sounding(stage.out)
+    assert len(stage.notices) == 1 and model in stage.notices[0]
+
+
+def test_a_full_queue_refuses_new_notes_counts_them_and_still_takes_releases(monkeypatch):
+    monkeypatch.setattr(engine_module, "MAX_WAITING", 50)
+    written = [(0, cc(64, 127)), *((1, on(pitch)) for pitch in range(100))]
+    written += [*((2, off(pitch)) for pitch in range(100)), (3, cc(64, 0))]
+    stage = Stage("natural").play(written)
+    assert len(stage.played) == 49 and stage.engine.status(9e4).dropped == 51
+    assert not left_sounding(stage.out) and stage.out[-1][1] == cc(64, 0)
+
+
+def test_after_a_stall_releases_come_and_stale_notes_are_dropped():
+    stage = Stage("natural").play([(0, on(60))], until_ms=500)
+    for time_ms, message in [(600, off(60)), (700, on(62)), (800, off(62)), (2950, on(64))]:
+        stage.engine.receive(time_ms, message)
+    due = stage.engine.advance(3200, stale_before_ms=2900)
+    assert [message[:2] for _, message, _ in due] == [off(60)[:2], on(64)[:2]]
+    assert stage.engine.status(3200).dropped == 1
+
+
+def test_in_an_overload_notes_pass_unchanged_and_are_counted():
+    stage, written = Stage("natural"), notes(tune(2))
+    stage.engine.overloaded = True
+    assert stage.play(written, clock(9)).out == [(time_ms + 80, message) for time_ms, message in written]
+    assert stage.engine.status(9e4).unperformed == 16
+
+
+def test_odd_messages_pass():
+    odd = [
+        bytes((0xF1, 5)),
+        bytes((midi.ACTIVE_SENSING,)),
+        bytes((midi.SYSEX, 1)),
+        bytes((midi.SYSEX_END, 2)),
+    ]
+    assert [message for _, message in Stage("natural").play(list(enumerate(odd))).out] == odd
