@@ -187,12 +187,19 @@ def live(bench):
             Daemon(server, "--lookahead", "live", "--preset", preset) as daemon,
         ):
             host = recorded(server, daemon.name, script, watch=[daemon.pid, daemon.relay_pid])
-        with_note = median(used_ms for notes, _, used_ms in host.periods if notes)
-        without = median(used_ms for notes, _, used_ms in host.periods if not notes)
-        figures = (
-            f"{with_note - without:.2f} ms of 0.30 ({with_note:.2f} a period with a note, less {without:.2f})"
+        (waited_ms, used_ms), (idle_waited_ms, idle_used_ms) = (
+            [
+                median(period[column] for period in host.periods if bool(period[0]) == struck)
+                for column in (1, 2)
+            ]
+            for struck in (True, False)
         )
-        bench.show(f"{preset}, CPU of both processes", figures, with_note - without < 0.3)
+        # The way from port to port is serial, so the wait that a note adds is at least its CPU time.
+        added_ms = waited_ms - idle_waited_ms
+        figures = (
+            f"{added_ms:.2f} ms of 0.30; with what follows the note, {used_ms - idle_used_ms:.2f} ms of CPU"
+        )
+        bench.show(f"{preset}, from note in to note out", figures, added_ms < 0.3)
 
 
 def load(bench):

@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from tests.rig import Daemon, Host, left_down, note, note_ons
+from tests.rig import Daemon, Host, left_down, note, note_ons, play
 
 PULSE = [event for step in range(1200) for event in note(50 * step, 30)]
 CHORD = [(0, b"\xb0\x40\x7f"), *(event for pitch in (48, 60, 64, 67) for event in note(10, 100_000, pitch))]
@@ -51,3 +51,16 @@ def test_panic_silences_a_held_chord(server):
         host.wait_to_hear(lambda heard: len(left_down(heard)) == 5)
         daemon.osc("/agogic/panic")
         host.wait_to_hear(lambda heard: not left_down(heard))
+
+
+def test_a_resumed_instance_plays_the_program_and_the_values_it_left_off_with(server, tmp_path):
+    (tmp_path / "soft.xml").write_text('<preset version="1"><loudness level="-12 dB"/></preset>')
+    (tmp_path / "set.xml").write_text('<preset version="1"><program number="1" preset="soft"/></preset>')
+    flags = ("--preset", tmp_path / "set.xml", "--resume")
+    with Daemon(server, *flags) as first, Host(server, first.name, PULSE) as host:
+        first.osc("/agogic/preset", "soft")
+        wait_for_velocity(host, lambda velocity: velocity == 40)
+        first.osc("/agogic/amount", 0.5)
+        wait_for_velocity(host, lambda velocity: 55 <= velocity <= 60)
+    with Daemon(server, *flags, name=first.name) as second:
+        assert 55 <= note_ons(play(server, second.name, note(500, 100)))[0][1][2] <= 60

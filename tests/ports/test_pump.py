@@ -44,6 +44,7 @@ class Stage:
             due = self.pump.advance((self.frame - 1) / 48, (self.frame - PERIOD) / 48, 0.5 / 48)
             sent = [(rig.frames(time_ms), message) for time_ms, message, _ in due]
             self.heard += sent
+            self.pump.publish()
             waiting += [(frame + PERIOD, message) for frame, message in sent] if echo else []
         return self.heard
 

@@ -126,8 +126,10 @@ def command(
     wiring = Wiring(name, source, target, clock_in, clock_out, lead)
     timeline = None if lead else Follower(SONG_POSITION_TICKS[song_position])
     with _known_part(score, rehearse, rehearsal) as known, closing(open_backend(backend, wiring)) as ports:
-        bindings = memory.bindings if memory else ()
-        with Daemon(choices, ports, replace(control, name=name), timeline, known, bindings) as daemon:
+        bindings, program = (memory.bindings, memory.program) if memory else ((), "")
+        with Daemon(
+            choices, ports, replace(control, name=name), timeline, known, bindings, program
+        ) as daemon:
             daemon.announce()
             daemon.say(*recipe(daemon.setup, ports.reports_latency))
             daemon.serve(until=lambda: _remember(memory, daemon))
@@ -151,5 +153,7 @@ def _known_part(score: Path | None, rehearse: bool, rehearsal: Path | None) -> I
         part = load_rehearsal(rehearsal)
     else:  # learn now, and not after the rehearsal, if it cannot be written
         save_rehearsal(rehearsal, part := KnownPart())
-    yield part
-    save_rehearsal(rehearsal, part)
+    try:
+        yield part
+    finally:
+        save_rehearsal(rehearsal, part)

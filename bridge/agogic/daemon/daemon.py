@@ -44,6 +44,7 @@ class Daemon:
         timeline: Timeline | None = None,
         known: KnownPart | None = None,
         bindings: tuple[Binding, ...] = (),
+        program: str = "",
     ) -> None:
         """The timeline is by default our own baton in lead, and MIDI clock or JACK transport in follow."""
         _prepare_models()
@@ -51,7 +52,7 @@ class Daemon:
         timeline = timeline or (Conductor() if self.setup.lead else Follower())
         engine = Engine(self.setup, choices.style(), timeline, known)
         self.link = Link(engine)
-        self.control = Control(replace(choices, setup=self.setup), self.link, options, bindings)
+        self.control = Control(replace(choices, setup=self.setup), self.link, options, bindings, program)
         self.stopping = False
         self._backend, self._pump = backend, Pump(engine, self.setup, timeline, self.link)
 

@@ -191,6 +191,7 @@ class JackPath(Backend):
         # This always fits: a relay that has stopped reading has stopped reporting too.
         self._relay.wire.send(Say.OUTPUT, number, wake_frame, _at_once(self._owed) + output)
         self._owed, self._answered = [], number
+        pump.publish()
 
     def _take_counts(self, pump: "Pump", counts: tuple[int, ...]) -> bool:
         """Pass on what the relay has counted, and say whether a sender has left."""
@@ -211,6 +212,7 @@ class JackPath(Backend):
         pump.link.notify("the JACK server has gone; waiting for it")
         while not self._closing.is_set():
             pump.advance(pump.link.now_ms(), pump.link.now_ms())
+            pump.publish()
             try:
                 relay = Relay(self._wiring, self._cables)
                 relay.start(pump.setup)

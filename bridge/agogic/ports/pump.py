@@ -44,6 +44,7 @@ class Pump:
         self._doubt_ms = self._status_ms = self._input_ms = self._tick_ms = self._busy_ms = -inf
         self._gauge = LoadGauge()
         self._messages = 0
+        self._behind_ms: float | None = None  # set while a status is waiting to be published
         self._muted = self._failed = False
         self._urgent: list[bytes] = []
 
@@ -94,7 +95,8 @@ class Pump:
                 due.append((time_ms, message, tag == CLOCK_TAG))
                 self.feedback.sent(time_ms, message)
             if self.known_ms - self._status_ms >= STATUS_MS:
-                self._keep_house(behind_ms=now_ms - self.known_ms)
+                self._status_ms, self._behind_ms = self.known_ms, now_ms - self.known_ms
+                self._release_lost_keys()
         except Exception as error:
             self._recover(error)
         if probe := self.feedback.probe(until_ms):
@@ -104,6 +106,21 @@ class Pump:
         if self.link.audible:
             self._let_hear(due)
         return due
+
+    def publish(self) -> None:
+        """Renew the status if it is time. Apart from `advance`, so that the output need not wait for it."""
+        behind_ms, self._behind_ms = self._behind_ms, None
+        if behind_ms is None:
+            return
+        self._weigh_load(self.known_ms, behind_ms)
+        fault = _FEEDBACK if self._muted else self.fault
+        counts = (self.late_events, self.worst_late_ms, self.dropouts, self.lost, self.link.overflows)
+        try:
+            status = self._engine.status(self.known_ms)
+        except Exception as error:
+            self._recover(error)
+        else:
+            self.link.status = LiveStatus(status, Health(*counts, self._gauge.overloaded, fault))
 
     def next_ms(self) -> float:
         """How far the input may get before `advance` must be called again."""
@@ -178,23 +195,18 @@ class Pump:
             if not is_clock:
                 self.link.sound(time_ms, message)
 
-    def _keep_house(self, behind_ms: float) -> None:
-        now_ms = self._status_ms = self.known_ms
+    def _release_lost_keys(self) -> None:
+        now_ms = self.known_ms
         if self._doubted and now_ms - self._doubt_ms > _DOUBT_MS:
             for release, count in self._doubted.items():
                 for _ in range(count):
                     self._feed(release)
             self._doubted = {}
-        status = self._engine.status(now_ms)
         # Behind a cable that stays, a crashed DAW shows only as notes and clock ending together.
-        if status.clock == LOST and now_ms - self._tick_ms > _VANISHED_MS:
+        if self._follower and now_ms - self._tick_ms > _VANISHED_MS and self._follower.state(now_ms) == LOST:
             if self._input_ms < self._tick_ms + STATUS_MS:
                 self.release_input()
             self._tick_ms = inf
-        self._weigh_load(now_ms, behind_ms)
-        fault = _FEEDBACK if self._muted else self.fault
-        counts = (self.late_events, self.worst_late_ms, self.dropouts, self.lost, self.link.overflows)
-        self.link.status = LiveStatus(status, Health(*counts, self._gauge.overloaded, fault))
 
     def _weigh_load(self, now_ms: float, behind_ms: float) -> None:
         if self.in_real_time:

@@ -85,6 +85,7 @@ class TimerPath(Backend):
                 self._send_due(pump)
                 self._work(pump)
                 self._send_due(pump)
+                pump.publish()
                 self._wait(pump)
         finally:
             self.silence(pump)
