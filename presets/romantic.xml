@@ -13,7 +13,7 @@
   <harmonic-charge k="0.5" dur="0.5"/>
 
   <phrase-arch k="0.9" amp="3" turn="0.4" next="1.3"/>
-  <subphrase-arch k="0.4" amp="2" last="0.5"/>
+  <subphrase-arch k="0.4" amp="2" dur="1" last="0.5"/>
   <punctuation k="0.8" duroff="0.5"/>
   <duration-contrast k="0.5"/>
   <final-ritardando k="1.2"/>

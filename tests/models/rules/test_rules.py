@@ -171,7 +171,7 @@ def test_a_note_that_is_written_detached_gives_only_its_share():
 
 def test_the_melody_is_louder_and_earlier_than_what_lies_under_it():
     assert rule("melody-emphasis", "48+64+72", bass=0.5).level_db == [0, -1.5, 1.5]
-    assert rule("melody-lead", "48+64+72 74").late_ms == [0, 0, -10, 0]
+    assert rule("melody-lead", "48+55+64+72 74").late_ms == [2.5, 2.5, 2.5, -7.5, 0]
 
 
 def test_a_grace_note_is_lighter_than_its_melody():
@@ -184,7 +184,11 @@ def test_a_part_can_be_stated_to_be_the_melody():
 
 def test_busy_music_is_louder_within_limits():
     slow, quick = (rule("busy-loud", f"60:{beats} " * 200).level_db[-1] for beats in (2, 0.0625))
-    assert (slow, quick) == approx((-2.2, 2), abs=0.01)
+    assert (slow, quick) == approx((-1.1, 2.7), abs=0.01)
+
+
+def test_an_agogic_accent_waits_for_strong_beats_and_lingers_on_the_first():
+    assert rule("agogic-accent", "60:0.5 " * 9).stretch_ms[:8] == approx([10, 5, 0, 10, 0, 5, 0, 15])
 
 
 def test_octaves_are_louder_and_chords_are_placed():

@@ -37,9 +37,10 @@ class MelodyLead(Rule):
     params = (K,)
 
     def earliness_ms(self, settings: Settings, ms_per_beat: float) -> float:
-        return float(max(_LEAD_MS * settings.k, 0.0))
+        return float(_LEAD_MS * max(settings.k, -settings.k / 2))
 
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
-        top = touches[-1]
-        if len(texture_at(top.note.onset).struck) > 1 and voice_of(top.note) is Voice.MELODY:
-            top.delay_ms -= _LEAD_MS * settings.k
+        texture, lead_ms = texture_at(touches[0].note.onset), _LEAD_MS * settings.k
+        if texture.melody and (size := len(texture.struck)) > 1:
+            for touch in touches:  # the chord as a whole stays in its place
+                touch.delay_ms += lead_ms / size - lead_ms * (touch.note is texture.melody)

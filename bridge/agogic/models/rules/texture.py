@@ -1,20 +1,22 @@
-"""Full and thin music. These three are not KTH rules: they follow what recorded pianists do."""
+"""Full and thin music, strong and weak beats. These are not KTH rules: they follow what recorded pianists do."""
 
 from collections.abc import Sequence
 from math import log2
 
 from agogic.listening import Event, texture_at
+from agogic.listening.scope import SLACK_BEATS
 from agogic.models.base import Needs, Scene, Settings, Touch
+from agogic.models.layers.strength import OFFBEAT, metrical_strength
 from agogic.models.rules.rule import K, Rule, Timing
 
-_CALMEST, _USUAL, _BUSIEST = 3.5, 7.5, 15.0  # onsets a second
+_CALMEST, _USUAL, _BUSIEST = 3.75, 5.5, 14.0  # onsets a second
 _OCTAVE = 12
 _FULLEST_CHORD = 6
-_LONGEST_MS = 300.0  # before a chord, longer notes are lengthened no further
+_LONGEST_MS = 300.0  # longer notes are lengthened no further
 
 
 class BusyLoud(Rule):
-    """Plays busy music louder and sparse music softer, by up to 2 dB."""
+    """Plays busy music louder, by up to 2.7 dB, and sparse music softer, by up to 1.1 dB."""
 
     name = "busy-loud"
     group = "Ensemble rules"
@@ -47,6 +49,23 @@ class OctaveLoud(Rule):
                 doubled += outer, double
         for touch in touches if doubled else ():
             touch.level_db += 2 * settings.k * (touch.note.pitch in doubled)
+
+
+class AgogicAccent(Timing):
+    """Holds back before a strong beat, by up to 6 % of a note, and lingers on the first of the bar."""
+
+    name = "agogic-accent"
+    group = "Timing rules"
+    needs = Needs(position=True, pitch=True)
+    params = (K,)
+
+    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+        onset, following = event.onset, event.onset.next
+        if not following:
+            return 0.0
+        share = 0.08 * (metrical_strength(following.beat, following.bar) - OFFBEAT)
+        share += 0.04 * (onset.beat < onset.bar.start_beat + SLACK_BEATS)
+        return float(settings.k * share * min(ms, _LONGEST_MS))
 
 
 class ChordPlacement(Timing):
