@@ -76,3 +76,8 @@ def test_a_phrase_that_is_remembered_is_the_one_that_would_be_heard_afresh(level
         sheet.known_beat = afresh.known_beat = onset.beat + ahead_beats
         twin = note_at(afresh, onset.beat, onset.notes[0].pitch).onset
         assert phrase_at(onset, level) == phrase_at(twin, level)
+
+
+def test_bars_are_counted_from_a_known_parts_first_note():
+    sheet = Music(line(FLOWING * 9, start=4)).sheet(known_beat=39, marks=Marks(start_beat=4))
+    assert starts(sheet) == [4, 20, 36]

@@ -194,6 +194,8 @@ class Ensemble(Line):
     """Every onset of every part, by its highest note. A drum stands in where there is no other."""
 
     def pick(self, onset: Onset, near: Note | None) -> Note | None:
+        if len(onset.notes) == 1:
+            return onset.notes[0]
         struck = texture_at(onset).struck
         return self.choose(struck) if struck else onset.notes[0] if onset.notes else None
 

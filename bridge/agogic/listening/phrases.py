@@ -146,6 +146,10 @@ def _counted(onset: Onset, level: Level, scene: Scene | None) -> Phrase:
     if landmark := markers_of(sheet).landmarks.at(bar.start_beat + bar.length_beats / 4):
         origin = _nearest_line(onset, landmark[1], scene)
         limit = _nearest_line(onset, landmark[2], scene) if landmark[2] < inf else inf
+    elif sheet.marks.start_beat is not None and (
+        not scene or scene.settings_at("listening", 0.0).scope == "piece"
+    ):
+        origin = _nearest_line(onset, sheet.marks.start_beat, scene)
     first = origin + (bar.number - origin) // size * size
     while True:
         following = int(min(first + size, limit))

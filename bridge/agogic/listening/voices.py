@@ -82,13 +82,16 @@ def texture_at(onset: Onset) -> Texture:
 def _texture(onset: Onset, before: Texture) -> Texture:
     beat, bar_beats = onset.beat, onset.bar.length_beats
     oldest_beat, sounding_beat = beat - 2 * bar_beats + SLACK_BEATS, beat + OVERLAP_BEATS
-    held = [
-        note
-        for note in before.held[-_MOST_HELD:] + before.struck
-        if (start := note.onset.beat) > oldest_beat
-        and (note.length_beats is None or start + note.length_beats > sounding_beat)
-    ]
-    struck = sorted([note for note in onset.notes if not note.drum], key=_PITCH)
+    held, struck = [], []  # plain loops, as this runs for every onset and most lists are short
+    for note in before.held[-_MOST_HELD:] + before.struck:
+        start, length = note.onset.beat, note.length_beats
+        if (length is None or start + length > sounding_beat) and start > oldest_beat:
+            held.append(note)
+    for note in onset.notes:
+        if not note.drum:
+            struck.append(note)
+    if len(struck) > 1:
+        struck.sort(key=_PITCH)
     drums_beat = beat if len(struck) < len(onset.notes) else before.drums_beat
     peak = before.peak
     if peak and beat - peak.onset.beat > bar_beats / 2 + SLACK_BEATS:
@@ -109,12 +112,19 @@ def _find_outer_voices(texture: Texture) -> None:
     if not texture.peak or top.pitch >= texture.peak.pitch - _OCTAVE:
         if len(struck) > 1:
             texture.peak = top
-        above = [note for note in held if note.pitch > top.pitch + _STEP]
-        if not any(_is_recent(note, top.onset) for note in above):
-            texture.tune = top
-        if not above and (held or len(struck) > 1 or top.pitch >= _LOWEST_LONE_MELODY):
+        texture.tune = top
+        if held or len(struck) > 1 or top.pitch >= _LOWEST_LONE_MELODY:
             texture.melody = top
-    if bottom is not texture.melody and not any(note.pitch < bottom.pitch - _STEP for note in held):
+        for note in held:
+            if note.pitch > top.pitch + _STEP:
+                texture.melody = None
+                if _is_recent(note, top.onset):
+                    texture.tune = None
+                    break
+    if bottom is not texture.melody:
+        for note in held:
+            if note.pitch < bottom.pitch - _STEP:
+                return
         texture.bass = bottom
 
 

@@ -130,6 +130,10 @@ def test_final_ritardando(q, lengths_ms):
     assert played_ms == approx([500, 500, *lengths_ms], abs=0.01)
 
 
+def test_a_closing_stab_after_a_long_rest_stays_short():
+    assert 0 < rule("final-ritardando", "60:1 62 -:3 60:0.1").overlap_ms[-1] < 400
+
+
 def test_there_is_no_final_ritardando_where_the_end_is_not_known():
     assert not np.any(rule("final-ritardando", "60 62 64 65 67 69", known_beat=20))
 

@@ -35,7 +35,7 @@ class FinalRitardando(Rule):
         return factor * _longer_ms(onset.beat, following.beat, last, settings)
 
     def release(self, release: Release, settings: Settings, scene: Scene) -> None:
-        """The last note is held for at least 1.25 times the one before."""
+        """The last note is held for at least 1.25 times the one before, if that is of its own order."""
         last = release.touch.note.onset
         if not last.sheet.complete or last is not last.sheet.last:
             return
@@ -43,7 +43,7 @@ class FinalRitardando(Rule):
         previous = event.previous if event else None
         if not event or not event.ms or not previous or not previous.ms:
             return
-        before_ms = previous.rest_ms or previous.ms
+        before_ms = min(previous.rest_ms or previous.ms, 2 * event.ms)  # a closing stab stays short
         played_ms = before_ms + _longer_ms(
             last.beat - before_ms / last.ms_per_beat, last.beat, last, settings
         )

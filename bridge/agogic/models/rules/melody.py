@@ -40,7 +40,10 @@ class MelodyLead(Rule):
         return float(_LEAD_MS * max(settings.k, -settings.k / 2))
 
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
-        texture, lead_ms = texture_at(touches[0].note.onset), _LEAD_MS * settings.k
+        onset = touches[0].note.onset
+        if len(onset.notes) == 1:
+            return
+        texture, lead_ms = texture_at(onset), _LEAD_MS * settings.k
         if texture.melody and (size := len(texture.struck)) > 1:
             for touch in touches:  # the chord as a whole stays in its place
                 touch.delay_ms += lead_ms / size - lead_ms * (touch.note is texture.melody)

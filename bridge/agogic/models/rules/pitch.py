@@ -23,9 +23,10 @@ class HighLoud(Rule):
 
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
         centre = settings.centre or mean_pitch(touches[0].note, scene)
+        linear = settings.curve == "linear"
         for touch in touches:
             above = touch.note.pitch - centre
-            louder_db = above / 4 if settings.curve == "linear" else copysign(0.6 * sqrt(abs(above)), above)
+            louder_db = above / 4 if linear else copysign(0.6 * sqrt(abs(above)), above)
             touch.level_db += settings.k * louder_db
 
 

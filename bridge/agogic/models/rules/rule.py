@@ -29,6 +29,11 @@ def over(length_ms: float, limit_ms: float) -> bool:
     return length_ms > limit_ms * _DRIFT
 
 
+def is_long_past(onset: Onset) -> bool:
+    """Whether the next onset is so far off that a start from the middle would not have heard this one."""
+    return onset.next is not None and onset.next.beat - onset.beat > onset.bar.length_beats + SLACK_BEATS
+
+
 class Rule(Model):
     def active(self, settings: Settings) -> bool:
         return bool(settings.k)
@@ -77,8 +82,8 @@ class Timing(Rule):
         return line.at(onset)
 
     def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
-        if onset.next and onset.next.beat - onset.beat > onset.bar.length_beats + SLACK_BEATS:
-            return 0.0  # too long ago: a start from the middle would not have heard it
+        if is_long_past(onset):
+            return 0.0
         line, factor = shared_time(onset, scene)
         event = self.leader(onset, line) if factor else None
         return factor * self.longer_ms(event, event.ms, settings, scene) if event and event.ms else 0.0

@@ -1,13 +1,15 @@
-"""Full and thin music, strong and weak beats. These are not KTH rules: they follow what recorded pianists do."""
+"""Full and thin music, strong and weak beats. Not KTH rules: these follow what recorded pianists do."""
 
 from collections.abc import Sequence
 from math import log2
 
-from agogic.listening import Event, texture_at
+from agogic.listening import texture_at
 from agogic.listening.scope import SLACK_BEATS
 from agogic.models.base import Needs, Scene, Settings, Touch
 from agogic.models.layers.strength import OFFBEAT, metrical_strength
-from agogic.models.rules.rule import K, Rule, Timing
+from agogic.models.rules.rule import K, Rule, is_long_past
+from agogic.models.rules.sync import shared_time
+from agogic.music.sheet import Onset
 
 _CALMEST, _USUAL, _BUSIEST = 3.75, 5.5, 14.0  # onsets a second
 _OCTAVE = 12
@@ -51,32 +53,41 @@ class OctaveLoud(Rule):
             touch.level_db += 2 * settings.k * (touch.note.pitch in doubled)
 
 
-class AgogicAccent(Timing):
+class _Placement(Rule):
+    """Takes a share of the time up to an onset, for what happens there."""
+
+    group = "Timing rules"
+    params = (K,)
+
+    def share(self, onset: Onset, following: Onset) -> float:
+        raise NotImplementedError
+
+    def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
+        following = onset.next
+        if not following or not (share := self.share(onset, following)) or is_long_past(onset):
+            return 0.0
+        ms = min((following.beat - onset.beat) * onset.ms_per_beat, _LONGEST_MS)
+        return float(settings.k * share * ms * shared_time(onset, scene)[1])
+
+
+class AgogicAccent(_Placement):
     """Holds back before a strong beat, by up to 6 % of a note, and lingers on the first of the bar."""
 
     name = "agogic-accent"
-    group = "Timing rules"
     needs = Needs(position=True, pitch=True)
-    params = (K,)
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
-        onset, following = event.onset, event.onset.next
-        if not following:
-            return 0.0
-        share = 0.08 * (metrical_strength(following.beat, following.bar) - OFFBEAT)
-        share += 0.04 * (onset.beat < onset.bar.start_beat + SLACK_BEATS)
-        return float(settings.k * share * min(ms, _LONGEST_MS))
+    def share(self, onset: Onset, following: Onset) -> float:
+        lingering = 0.04 if onset.beat < onset.bar.start_beat + SLACK_BEATS else 0.0
+        return lingering + 0.08 * (metrical_strength(following.beat, following.bar) - OFFBEAT)
 
 
-class ChordPlacement(Timing):
+class ChordPlacement(_Placement):
     """Takes a little time before a chord: 3 % for two notes, 6 % for four."""
 
     name = "chord-placement"
-    group = "Timing rules"
     needs = Needs(pitch=True)
-    params = (K,)
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
-        following = event.onset.next
-        size = min(len(texture_at(following).struck), _FULLEST_CHORD) if following else 0
-        return float(0.03 * settings.k * min(ms, _LONGEST_MS) * log2(max(size, 1)))
+    def share(self, onset: Onset, following: Onset) -> float:
+        if len(following.notes) == 1:
+            return 0.0
+        return 0.03 * log2(min(len(texture_at(following).struck) or 1, _FULLEST_CHORD))
