@@ -1,5 +1,6 @@
 """`agogic render`: the engine over a file."""
 
+import gc
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,6 @@ from agogic.engine.style import Style
 from agogic.errors import AgogicError
 from agogic.files.render import Rendition, rendition
 from agogic.files.smf import MidiFile, read_midi, write_midi
-from agogic.training.progress import progress
 
 _LONG_FILE_EVENTS = 20_000
 
@@ -30,6 +30,7 @@ _LONG_FILE_EVENTS = 20_000
 def command(source: Path, target: Path, choices: Choices, report: Path | None) -> None:
     """Play a MIDI file into another."""
     _check_apart(source, target, report)
+    gc.disable()  # the process ends before there is anything to free
     song, style = read_midi(source), choices.style()
     result = _with_progress(song, style, replace(choices.setup, traced=bool(report)))
     for warning in (*song.warnings, *style.preset.warnings, *result.notices):
@@ -40,6 +41,7 @@ def command(source: Path, target: Path, choices: Choices, report: Path | None) -
 
         metre = metre_in_force(choices.setup, style.preset, song.metre_map())
         write_render_report(report, f"{source.name}, played as {style.preset.name}", result.played, metre)
+    gc.freeze()  # nor need it look on the way out
 
 
 def _check_apart(source: Path, target: Path, report: Path | None) -> None:
@@ -59,5 +61,7 @@ def _same_file(first: Path, second: Path) -> bool:
 def _with_progress(song: MidiFile, style: Style, setup: Setup) -> Rendition:
     if sum(map(len, song.tracks)) < _LONG_FILE_EVENTS:
         return rendition(song, style, setup)
+    from agogic.training.progress import progress  # slow to load, and a short file needs none
+
     with progress("playing", 1.0) as advance:
         return rendition(song, style, setup, advance)

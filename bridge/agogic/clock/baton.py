@@ -43,7 +43,7 @@ def _pace_ms(style: Style, metre: MetreMap, start: float, end: float, host_ms: f
 
 def _slower(style: Style, metre: MetreMap, start: float, end: float, host_ms: float) -> float:
     role, slower = style.everyone, 1.0
-    for track in role.hooks(True, False).tempo:
+    for track in role.tempo:
         try:
             ratio = elapsed_ms(track, metre, start, end, host_ms) / ((end - start) * host_ms)
         except Exception:  # the clock must go on

@@ -1,5 +1,6 @@
 """What the engine asks of any source of song position."""
 
+from math import nan
 from typing import NamedTuple
 
 from agogic.music.metre import MetreMap
@@ -44,10 +45,14 @@ class FileTimeline(Timeline):
         self.tempo = tempo
         self.metre = metre
         self.ms_per_beat = tempo.paces[0]
+        self._felt = tempo
+        self._asked_ms, self._answer = nan, Place(0.0, self.ms_per_beat)
 
     def place_at(self, time_ms: float, now_ms: float) -> Place:
-        beat = self.tempo.beat_at(time_ms)
-        return Place(beat, self.tempo.ms_per_beat_at(beat))
+        if time_ms != self._asked_ms:  # chords, and ends that meet the next note, ask for the same time
+            beat = self.tempo.beat_at(time_ms)
+            self._asked_ms, self._answer = time_ms, Place(beat, self._felt.ms_per_beat_at(beat))
+        return self._answer
 
     def state(self, now_ms: float) -> str:
         return "file"
@@ -62,10 +67,6 @@ class ConductedFile(FileTimeline):
         self.written = written
         self.stretches: list[tuple[float, float, float]] = []
         self._felt = felt
-
-    def place_at(self, time_ms: float, now_ms: float) -> Place:
-        beat = self.tempo.beat_at(time_ms)
-        return Place(beat, self._felt.ms_per_beat_at(beat))
 
     def absorbs(self, start_beat: float, end_beat: float, stretch_ms: float) -> bool:
         self.stretches.append((start_beat, end_beat, stretch_ms))

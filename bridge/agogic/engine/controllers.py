@@ -15,7 +15,7 @@ _USUAL_SEMITONES, _MPE_SEMITONES = 2.0, 48.0
 @dataclass(slots=True)
 class _Channel:
     theirs: dict[int, int] = field(default_factory=dict)  # by controller
-    their_program: bytes | None = None
+    their_choices: dict[int, bytes] = field(default_factory=dict)  # the last program and keyswitch, by kind
     their_bend: int = midi.BEND_CENTRE
     factors: dict[int, float] = field(default_factory=dict)  # by controller
     sent: dict[int, int] = field(default_factory=dict)
@@ -25,6 +25,12 @@ class _Channel:
     def scaled(self, controller: int) -> int:
         value = self.theirs.get(controller, _SWELL_FROM.get(controller, 100))
         return min(round(value * self.factors[controller]), 127)
+
+    def their_own(self, ours: bytes) -> bytes | None:
+        """What the user last sent in the place of one of a technique's messages."""
+        if ours[0] & 0xF0 != midi.CONTROL:
+            return self.their_choices.get(ours[0] & 0xF0)
+        return ours[:2] + bytes((self.theirs[ours[1]],)) if ours[1] in self.theirs else None
 
 
 class Controllers:
@@ -41,15 +47,17 @@ class Controllers:
             if controller in channel.factors:
                 channel.sent[controller] = channel.scaled(controller)
                 return bytes((message[0], controller, channel.sent[controller]))
-            if any(ours[:2] == message[:2] for ours in channel.timbre):
-                channel.timbre = ()
+            channel.timbre = tuple(ours for ours in channel.timbre if ours[:2] != message[:2])
         elif kind == midi.BEND and len(message) == 3:
             channel.their_bend = message[1] | message[2] << 7
             return _bend(lane, channel) if channel.detune else message
-        elif kind in (midi.PROGRAM, midi.NOTE_ON):  # they have chosen a sound themselves
-            channel.their_program = message if kind == midi.PROGRAM else channel.their_program
-            channel.timbre = ()
+        elif kind == midi.PROGRAM or midi.is_note_on(message):  # they have chosen a sound themselves
+            channel.their_choices[kind] = message
+            channel.timbre = tuple(ours for ours in channel.timbre if ours[0] != message[0])
         return message
+
+    def pedalled(self, lane: Lane) -> bool:
+        return self._channels[lane].theirs.get(midi.SUSTAIN, 0) >= 64
 
     def swell(self, lane: Lane, factors: dict[int, float]) -> list[bytes]:
         """Scale these controllers, and give back any others."""
@@ -77,11 +85,16 @@ class Controllers:
         return [_bend(lane, channel)]
 
     def choose(self, lane: Lane, timbre: tuple[bytes, ...]) -> list[bytes]:
-        """What selects a technique, unless it is in force. A keyswitch is tapped."""
-        channel, messages = self._channels[lane], []
-        for message in timbre if timbre != channel.timbre else ():
-            self.borrowed.add(lane)
-            channel.timbre = timbre
+        """What selects a technique, unless it is in force. What it leaves unsaid is the user's own again."""
+        channel = self._channels[lane]
+        if timbre == channel.timbre:
+            return []
+        self.borrowed.add(lane)
+        theirs = {_slot(ours): channel.their_own(ours) for ours in channel.timbre}
+        channel.timbre = timbre
+        chosen = theirs | {_slot(ours): ours for ours in timbre}
+        messages = []
+        for message in filter(None, (chosen[slot] for slot in sorted(chosen))):
             messages.append(message)
             if midi.is_note_on(message):
                 messages.append(bytes((midi.NOTE_OFF | lane.channel, message[1], 0)))
@@ -89,14 +102,7 @@ class Controllers:
 
     def give_back(self, lane: Lane) -> list[bytes]:
         """What restores the user's own values."""
-        channel = self._channels[lane]
-        messages = self.swell(lane, {}) + self.tune(lane, 0.0, False)
-        for ours in channel.timbre:
-            if ours[0] & 0xF0 == midi.CONTROL and ours[1] in channel.theirs:
-                messages.append(ours[:2] + bytes((channel.theirs[ours[1]],)))
-            elif ours[0] & 0xF0 == midi.PROGRAM and channel.their_program:
-                messages.append(channel.their_program)
-        channel.timbre = ()
+        messages = self.swell(lane, {}) + self.tune(lane, 0.0, False) + self.choose(lane, ())
         self.borrowed.discard(lane)
         return messages
 
@@ -108,6 +114,12 @@ class Controllers:
             channel.sent = dict.fromkeys(channel.sent, -1)
             messages += self.give_back(lane)
         return messages
+
+
+def _slot(message: bytes) -> tuple[int, int]:
+    """What a technique's message sets, in the order of sending: a bank comes before its program."""
+    kind = message[0] & 0xF0
+    return (0, message[1]) if kind == midi.CONTROL else (1, kind != midi.PROGRAM)
 
 
 def _bend(lane: Lane, channel: _Channel) -> bytes:

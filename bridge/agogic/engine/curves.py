@@ -48,13 +48,15 @@ class Curves:
         self._shapes: dict[tuple[Track, float, float], _Shape] = {}
         self._apart: dict[Track, tuple[float, float]] = {}
 
-    def offset_ms(self, track: Track, metre: MetreMap, beat: float, beat_ms: float, time_ms: float) -> float:
+    def offset_ms(
+        self, track: Track, metre: MetreMap, beat: float, beat_ms: float, time_ms: float, shared: bool
+    ) -> float:
         """The curve scaled to fit the limits, where a beat of its size is worth `beat_ms`."""
         if not track.cues or not beat_ms:
             return 0.0
         drift, settings = self._drift, track.at(beat, metre)
         shape = self._shape(track, settings)
-        if drift.late_ms == inf and shape.total > 0:
+        if shared and drift.late_ms == inf and shape.total > 0:
             return 0.0  # see `fallen_beats`
         offset_ms = 0.0
         if drift.early_ms < _LEAST_EARLY_MS and drift.late_ms < inf:

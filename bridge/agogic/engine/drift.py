@@ -61,15 +61,16 @@ class Drift:
         """The drift at a written time, together with a tempo curve's, inside the limits."""
         last_ms, owed_ms, behind_ms = self._last
         if time_ms >= last_ms:
-            raw_ms = behind_ms + owed_ms * max(1 - (time_ms - last_ms) / self._payback_ms, 0.0)
+            faded = (time_ms - last_ms) / self._payback_ms
+            raw_ms = behind_ms + owed_ms * (1 - faded) if faded < 1 else behind_ms
         else:
             before_ms, was_owed_ms, was_behind_ms = self._before
             back = min((last_ms - time_ms) / (last_ms - before_ms), 1.0)
             raw_ms = (owed_ms + behind_ms) * (1 - back) + (was_owed_ms + was_behind_ms) * back
-        raw_ms += curve_ms + self.pushed_ms(time_ms)
-        limit_ms = self.late_ms if raw_ms > 0 else -self.early_ms
-        if abs(raw_ms) > KNEE * abs(limit_ms) + 1e-6:
+        raw_ms += curve_ms + self.pushed_ms(time_ms) if self._push[2] > -inf else curve_ms
+        if not -KNEE * self.early_ms - 1e-6 < raw_ms < KNEE * self.late_ms + 1e-6:
             self.squeeze(time_ms)
+            limit_ms = self.late_ms if raw_ms > 0 else -self.early_ms
             raw_ms = limit_ms and limit_ms * (
                 KNEE + (1 - KNEE) * tanh((raw_ms / limit_ms - KNEE) / (1 - KNEE))
             )

@@ -67,7 +67,7 @@ class Engine:
 
     def receive(self, time_ms: float, message: bytes, tag: int = 0, port: int = 0) -> None:
         """Take a whole message. Times never go back. The tag comes out again with it."""
-        time_ms = self._heard_ms = max(time_ms, self._heard_ms)
+        time_ms = self._heard_ms = time_ms if time_ms > self._heard_ms else self._heard_ms
         if not self._whole_file:
             self._decide(time_ms - 1e-9)
         status = message[0]
@@ -111,7 +111,8 @@ class Engine:
                     continue
                 if trace:
                     trace.note(key, item.time_ms if item is key.off else None)
-            ledger.record(item.message)
+            if not self._whole_file:  # which is never silenced
+                ledger.record(item.message)
             due.append((item.time_ms, item.message, item.tag))
         return due
 
@@ -156,7 +157,7 @@ class Engine:
         place, performer = self._timeline.place_at(now_ms, now_ms), self._performer
         number, beat = None, 1.0
         if place:
-            bar = self._reader.metre.bar_at(place.beat)
+            bar = self._reader.update_metre().bar_at(place.beat)
             number, beat = bar.number, 1 + max(place.beat - bar.start_beat, 0.0) / bar.metre.unit_beats
         drift, written_ms = performer.pulse.drift, now_ms - self._foresight_ms
         return Status(
@@ -220,13 +221,16 @@ class Engine:
 
     def _deadline_ms(self) -> float:
         first_ms = self._waiting[0].start_ms if self._waiting else inf
-        return min(min(first_ms, self._performer.swells.next_ms) + self._foresight_ms, self._endings.next_ms)
+        swell_ms, ending_ms = self._performer.swells.next_ms, self._endings.next_ms
+        deadline_ms = (first_ms if first_ms < swell_ms else swell_ms) + self._foresight_ms
+        return deadline_ms if deadline_ms < ending_ms else ending_ms
 
     def _decide(self, horizon_ms: float) -> None:
         """Meet every deadline up to `horizon_ms`, in order."""
         waiting, performer, endings = self._waiting, self._performer, self._endings
         while (deadline_ms := self._deadline_ms()) <= horizon_ms and deadline_ms < inf:
-            self._move_to(deadline_ms)
+            if deadline_ms > self._now_ms:
+                self._move_to(deadline_ms)
             if endings.next_ms == deadline_ms:
                 endings.run_next()
             elif not waiting or performer.swells.next_ms < waiting[0].start_ms:
@@ -292,6 +296,7 @@ class Engine:
         if (style, pushing, coarse_ms) == (self._aimed, self._pushing, self._coarse_pace_ms):
             return
         if style is not self._aimed:
+            self._reader.update_metre()
             self._performer.swells.wake(written_ms)
             if not setup.lead and (not self._aimed or style.preset is not self._aimed.preset):
                 self._warn_of_tempo(style)
@@ -302,8 +307,8 @@ class Engine:
 
     def _warn_of_tempo(self, style: Style) -> None:
         tracks = (role.track("tempo") for role in style.roles)
-        if any(settings.bpm or settings.to for track in tracks for settings in track.variants()):
-            self._notify(f"{style.preset.name} states a tempo in bpm, which applies only with --tempo lead")
+        if any(s.bpm or s.to or s.speed != 100 for track in tracks for s in track.variants()):
+            self._notify(f"{style.preset.name} states a bpm or a speed, which applies only with --tempo lead")
 
     def _drop_everything(self) -> list[bytes]:
         performer = self._performer

@@ -5,7 +5,6 @@ Everything here is an offset from the written time. The scheduler then keeps the
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from agogic.clock.timeline import FileTimeline, Timeline
 from agogic.engine.faults import Faults, sane
@@ -21,7 +20,8 @@ from agogic.music.grid import snap
 from agogic.music.sheet import Note
 
 
-class _Take(NamedTuple):
+@dataclass(slots=True, eq=False)
+class _Take:
     """A note as one style would strike it."""
 
     style: Style
@@ -42,6 +42,7 @@ class Plan:
     cents: float = 0.0
     touch: Touch | None = None  # of the style that counts most
     shapes_end: bool = False
+    sends_more: bool = False  # than the note itself: a technique, a bend or a swell
     takes: list[_Take] = field(default_factory=list)
 
 
@@ -108,16 +109,19 @@ class Interpreter:
             faults.asked = track.model
             if settings := track.acting(onset, metre) if track.cues else track.undated:
                 track.model.strike(touches, settings, scene)
-        lag_ms = self._lag_ms(beat, hooks, scene, placed)
+        lag_ms = self._lag_ms(beat, hooks, scene, placed) if hooks.lag else 0.0
         share, played, shared_ms = weight * role.amount, None, 0.0
         for touch, plan in notes:
-            moved = self._bent(beat + touch.delay_beats, hooks, scene, placed) + touch.roll_beats
+            moved = beat + touch.delay_beats
+            moved = (self._bent(moved, hooks, scene, placed) if hooks.bend else moved) + touch.roll_beats
             if moved != played:
                 played = moved
                 shared_ms = self._pulse.offset_ms(
                     style, role, played if placed else None, pace, onset.time_ms
                 )
-            own_ms = self._span_ms(beat, moved, pace) + lag_ms + touch.move_ms + touch.delay_ms
+            own_ms = lag_ms + touch.move_ms + touch.delay_ms
+            if moved != beat:
+                own_ms += self._span_ms(beat, moved, pace)
             written = touch.note.velocity
             velocity = written + role.amount * (touch.velocity - written)
             velocity = velocity_after(velocity, role.amount * touch.level_db, role.curve)
@@ -125,7 +129,10 @@ class Interpreter:
             plan.velocity += weight * (velocity - written)
             plan.cents += share * touch.cents
             plan.touch = touch
-            plan.shapes_end = plan.shapes_end or bool(hooks.release)
+            if hooks.release:
+                plan.shapes_end = True
+            if touch.cents or touch.timbre or hooks.swell:
+                plan.sends_more = True
             plan.takes.append(_Take(style, role, weight, hooks, scene, touch, own_ms, shared_ms))
 
     def _release_as(
@@ -137,7 +144,7 @@ class Interpreter:
         onset = note.onset
         pace, placed = onset.ms_per_beat, onset.placed
         length = note.length_beats or written_ms / pace
-        release = Release(touch, length, pedalled=pedalled)
+        release = Release(touch, length, 0.0, None, 0.0, pedalled)
         for track in hooks.release if onset.notes else ():  # a very long note outlives its sheet
             self._faults.asked = track.model
             if settings := track.acting(onset, scene.metre) if track.cues else track.undated:
@@ -149,8 +156,11 @@ class Interpreter:
         if hooks.bend:
             played = self._bent(played, hooks, scene, placed)
         played += release.roll_beats
-        own_ms = self._span_ms(end_beat, played, pace) + touch.move_ms + release.delay_ms
-        own_ms += self._lag_ms(end_beat, hooks, scene, placed)
+        own_ms = touch.move_ms + release.delay_ms
+        if played != end_beat:
+            own_ms += self._span_ms(end_beat, played, pace)
+        if hooks.lag:
+            own_ms += self._lag_ms(end_beat, hooks, scene, placed)
         if release.length_beats != length:  # what the length had over its grid value is scaled too
             spare_ms = written_ms - self._span_ms(onset.beat, end_beat, pace)
             if abs(spare_ms) < pace / 16:

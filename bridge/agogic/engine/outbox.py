@@ -53,9 +53,12 @@ class Outbox:
         return heap[0][0] if heap else inf
 
     def take(self, until_ms: float) -> list[Outgoing]:
-        heap, due = self._heap, []
+        heap, entries, due = self._heap, [], []
+        if until_ms == inf:  # a whole file: one sort is far quicker
+            entries, self._heap, heap = sorted(heap), [], []
         while heap and heap[0][0] <= until_ms:
-            item = heappop(heap)[3]
+            entries.append(heappop(heap))
+        for _, _, _, item in entries:
             if not item.sent:
                 item.sent, item.after = True, None
                 due.append(item)

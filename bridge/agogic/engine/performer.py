@@ -38,7 +38,7 @@ class Performer:
         self._faults = Faults(notify)
         self.pulse = Pulse(setup, timeline, reader, self._faults)
         self.recall = None if known is None else Recall(known, reader, stylist)
-        self.swells = Swells(reader, self._faults)
+        self.swells = Swells(reader, self._faults, self.controllers.pedalled)
         self._interpreter = Interpreter(setup, timeline, reader, self.pulse, self._faults)
         self._grid_watch = None if timeline.exact else GridWatch(setup, notify)
         self._reader, self._stylist = reader, stylist
@@ -48,7 +48,6 @@ class Performer:
 
     def strike(self, key: Key) -> None:
         self._number = key.number
-        self._reach(key.start_ms)
         plan = key.plan or self._plan(key)
         key.moment = None
         lane, note = key.lane, key.note
@@ -58,8 +57,10 @@ class Performer:
                 self._send_ahead(key, wish_ms, self.controllers.give_back(lane))
         else:
             self._lags[lane] = plan.offset_ms, key.start_ms
-            message = bytes((message[0], message[1], min(max(round(plan.velocity), 1), 127)))
-            self._prepare(key, plan, wish_ms)
+            velocity = 1 if plan.velocity < 1 else 127 if plan.velocity > 127 else round(plan.velocity)
+            message = bytes((message[0], message[1], velocity))
+            if plan.sends_more or lane in self.controllers.borrowed:
+                self._prepare(key, plan, wish_ms)
         rolled = bool(plan.touch and plan.touch.rolled)
         self.scheduler.strike(key, wish_ms, message, note.player if note else 0, rolled, plan.plain)
 
@@ -82,6 +83,7 @@ class Performer:
         self._reach(event.start_ms)
         wish_ms = self.end_ms(key, event.start_ms, key.end_pedalled)
         self.scheduler.release(key, wish_ms, event.number, key.plan.plain)
+        key.plan.takes, key.plan.touch = [], None  # or a whole file would keep them all
 
     def message(self, event: Event, plain: bool) -> Outgoing:
         self._number, lane = event.number, event.lane
@@ -164,9 +166,10 @@ class Performer:
         if note and key.moment:
             self._reach(key.start_ms)
             note = key.note or note  # settling may have read it again
-            keys = [k for k in key.moment.keys if not k.plan and k.note and k.note.player == note.player]
-            for late in keys if self.recall else ():
-                if self.recall and not late.remembered:
+            if len(keys := key.moment.keys) > 1:
+                keys = [k for k in keys if not k.plan and k.note and k.note.player == note.player]
+            if self.recall:
+                for late in keys:
                     self.recall.join(late)
             if mix := self._mix(key.start_ms, note.channel, key):
                 plans = self._interpret(keys, mix)
@@ -181,7 +184,7 @@ class Performer:
     def _interpret(self, keys: list[Key], mix: Mix) -> list[Plan] | None:
         if len(keys) > 1:
             keys.sort(key=lambda key: key.message[1])
-        if not all(key.twin for key in keys):
+        if self.recall and not all(key.twin for key in keys):
             for key in keys:
                 key.twin = None
         chord = [(key, note) for key in keys if (note := key.twin or key.note)]
@@ -202,7 +205,7 @@ class Performer:
         """Send what the note needs ahead of it."""
         lane, touch, controllers = key.lane, plan.touch, self.controllers
         borrowed = lane in controllers.borrowed
-        if touch and touch.timbre:
+        if touch and (touch.timbre or borrowed):
             self._send_ahead(key, wish_ms - touch.timbre_lead_ms, controllers.choose(lane, touch.timbre))
         if plan.cents or borrowed:
             member = self._reader.zone_master(lane.channel) is not None

@@ -56,7 +56,7 @@ class Pulse:
         """How far from its written time the pulse has put `beat`, for one part."""
         curve_ms = apart_ms = 0.0
         if beat is not None:
-            for track in role.hooks(True, False).tempo if not self._setup.lead else role.own_tempo:
+            for track in role.own_tempo if self._setup.lead else role.tempo:
                 self._faults.asked, metre, timeline = track.model, self._reader.metre, self._timeline
                 if isinstance(timeline, ConductedFile):
                     shared = style.everyone.track(track.model.name)
@@ -64,7 +64,8 @@ class Pulse:
                         track, shared, metre, beat, timeline.written
                     )
                 else:
-                    curve_ms += self._curves.offset_ms(track, metre, beat, role.amount * ms_per_beat, time_ms)
+                    beat_ms, common = role.amount * ms_per_beat, track.model.name not in role.part.cues
+                    curve_ms += self._curves.offset_ms(track, metre, beat, beat_ms, time_ms, common)
         return apart_ms + self.drift.offset_ms(time_ms, curve_ms)
 
     def wait_ms(self, note: Note, offset_ms: float) -> float:
@@ -88,7 +89,7 @@ class Pulse:
             return stretch_ms, closing_ms and self._fitted_ms(closing_ms, onset, mix)
         if onset.placed and not self._setup.lead:
             for style, weight in mix:
-                for track in style.everyone.hooks(True, False).tempo:
+                for track in style.everyone.tempo:
                     fallen = self._curves.fallen_beats(track, self._reader.metre, last.beat, onset.beat)
                     closing_ms += weight * style.everyone.amount * fallen * onset.ms_per_beat
         return stretch_ms, sane(closing_ms)
@@ -109,11 +110,11 @@ class Pulse:
             weight *= role.amount
             for track in hooks.stretch if weight else ():
                 faults.asked = track.model
-                if settings := track.acting(onset, metre):
+                if settings := track.acting(onset, metre) if track.cues else track.undated:
                     stretch_ms += weight * track.model.stretch_ms(onset, settings, scene)
             for track in hooks.closing if weight else ():
                 faults.asked = track.model
-                if settings := track.acting(onset, metre):
+                if settings := track.acting(onset, metre) if track.cues else track.undated:
                     closing_ms += weight * track.model.closing_ms(onset, settings, scene)
         least_ms = -_MOST_SHORTENED * (following.beat - onset.beat) * onset.ms_per_beat
         stretch_ms = max(sane(stretch_ms), least_ms)

@@ -9,7 +9,7 @@ from agogic.engine.intake import Intake, Key
 from agogic.engine.setup import Setup
 from agogic.engine.stylist import Stylist
 from agogic.music.grid import STEPS_PER_BEAT, snap
-from agogic.music.metre import MetreMap
+from agogic.music.metre import Bar, MetreMap
 from agogic.music.sheet import CHORD_MS, Marks, Note, Onset, Sheet
 from agogic.presets.preset import Preset
 
@@ -34,10 +34,13 @@ class Reader:
         self.settled: Moment | None = None
         self._setup, self._timeline, self._stylist, self._intake = setup, timeline, stylist, intake
         self._retired: deque[Sheet] = deque()
+        self._whole_file = setup.whole_file
+        self._bar, self._bar_metre = self.update_metre().bar(1), self.metre
 
-    @property
-    def metre(self) -> MetreMap:
-        return metre_in_force(self._setup, self._stylist.target.preset, self._timeline.metre)
+    def update_metre(self) -> MetreMap:
+        """Catch up with the preset and the host."""
+        self.metre = metre_in_force(self._setup, self._stylist.target.preset, self._timeline.metre)
+        return self.metre
 
     def place(self, time_ms: float, now_ms: float) -> Place | None:
         """Where a message that arrived at `time_ms` stands in the song."""
@@ -102,14 +105,14 @@ class Reader:
                 onset.off_grid_ms = (place.beat - onset.beat) * place.ms_per_beat
         if self.waiting:  # or it has joined the last one
             before, self.settled = self.settled, self.waiting.popleft()
-            if before and not self._setup.whole_file:
+            if before and not self._whole_file:
                 self._forget(before.onset.sheet, self.settled.onset)
         assert self.settled
         return self.settled
 
     def look(self, now_ms: float) -> None:
         """Tell the models how far the sheet can be trusted."""
-        if self.settled and not self._setup.whole_file:
+        if self.settled and not self._whole_file:
             onset = self.settled.onset
             if onset.sheet is (self.waiting[-1] if self.waiting else self.settled).onset.sheet:
                 onset.sheet.known_beat = onset.beat + (now_ms - onset.time_ms) / onset.ms_per_beat
@@ -138,10 +141,17 @@ class Reader:
                 if beat <= last.beat:
                     return before
                 sheet = last.sheet
-        onset = (sheet or Sheet()).append(time_ms, beat, bool(place), pace, self.metre.bar_at(beat))
+        onset = (sheet or Sheet()).append(time_ms, beat, bool(place), pace, self._bar_at(beat))
         onset.off_grid_ms = (place.beat - beat) * pace if place else 0.0
         self.waiting.append(Moment(onset))
         return self.waiting[-1]
+
+    def _bar_at(self, beat: float) -> Bar:
+        bar, metre = self._bar, self.metre
+        usable = self.update_metre() is metre is self._bar_metre and len(metre.first_bars) == 1
+        if not usable or not 0 <= beat - bar.start_beat < bar.length_beats - 1e-3:
+            self._bar, self._bar_metre = self.metre.bar_at(beat), self.metre
+        return self._bar
 
     def _forget(self, sheet: Sheet, onset: Onset) -> None:
         if sheet is onset.sheet:

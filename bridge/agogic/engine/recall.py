@@ -52,8 +52,8 @@ class Recall:
             self._sheet = None
 
     def join(self, key: Key) -> None:
-        """Take in a note that has joined its chord after that was settled."""
-        if not key.note or key.note.onset is not self._last or not key.note.onset.placed:
+        """Take in a note, if it has joined its chord after that was settled."""
+        if key.remembered or not key.note or key.note.onset is not self._last or not key.note.onset.placed:
             return
         self._channels.add(key.lane.channel)
         if not self._learn(key):

@@ -23,7 +23,7 @@ def room_for(setup: Setup, style: Style, ms_per_beat: float, pushing: bool) -> R
     free_ms = setup.lookahead_ms - setup.margin_ms
     roles = style.roles + (style.morph_target.roles if style.morph_target else [])
     notes_ms = max(_earliness_ms(role, ms_per_beat) for role in roles)
-    drifting = pushing or any(track.cues for role in roles for track in role.hooks(True, False).tempo)
+    drifting = pushing or any(track.cues for role in roles for track in role.tempo)
     wish_ms = max(min(setup.lookahead_ms / 2, _USUAL_EARLY_MS), notes_ms + drifting * EARLY_DRIFT_MS)
     early_ms = max(min(wish_ms, free_ms - SETTLE_MS) - _OFF_SAMPLE_MS, 0.0)
     return Room(free_ms - early_ms, min(max(early_ms - notes_ms, early_ms / 2), EARLY_DRIFT_MS))

@@ -117,6 +117,9 @@ class Scheduler:
         after = [channel.last_message] if channel.last_message else []
         floor_ms = max([channel.last_on_ms, *[item.floor_ms for item in after]])
         time_ms = max(wish_ms, self.earliest_ms, floor_ms)
+        if after and midi.is_note_off(message):  # a DAW drops a keyswitch that has no length
+            time_ms = after[0].time_ms + SHORTEST_NOTE_MS
+            return self.outbox.post(Outgoing(time_ms, key.number - 0.25, message, key.tag, time_ms))
         channel.last_message = Outgoing(time_ms, key.number - 0.25, message, key.tag, floor_ms, after)
         return self.outbox.post(channel.last_message)
 

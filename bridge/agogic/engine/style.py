@@ -14,7 +14,7 @@ from agogic.presets.preset import Macro, Part, Preset
 
 KEPT = ("amount", "variation", "bypass", "seed", "push")  # live values that outlast a change of preset
 
-_HOOKS = ("strike", "release", "stretch_ms", "closing_ms", "bend", "lag_ms", "elapsed_ms", "swell")
+_HOOKS = ("strike", "release", "stretch_ms", "closing_ms", "bend", "lag_ms", "swell", "elapsed_ms")
 _MULTIPLIED = ("amount", "variation")  # a part's value scales the global one, so that 0 always means none
 _EVERYONE = Part("")
 
@@ -23,10 +23,8 @@ class Hooks:
     """The tracks that have work to do, by the hook they do it in."""
 
     def __init__(self, tracks: list[Track]) -> None:
-        doing = [[track for track in tracks if hook in _hooks_of(type(track.model))] for hook in _HOOKS]
-        self.strike, self.release, self.stretch, self.closing, self.bend, self.lag, self.tempo, self.swell = (
-            doing
-        )
+        doing = [[track for track in tracks if hook in _hooks_of(track.model)] for hook in _HOOKS]
+        self.strike, self.release, self.stretch, self.closing, self.bend, self.lag, self.swell, _ = doing
 
 
 class Role:
@@ -46,10 +44,11 @@ class Role:
         self.seed: int = general.seed
         self.variation: float = general.variation
         self.curve: str = self.track("velocity").undated.curve
-        active = [track for track in self.tracks.values() if track.active and _hooks_of(type(track.model))]
+        active = [track for track in self.tracks.values() if track.active and _hooks_of(track.model)]
         self.active = sorted(active, key=lambda track: (track.model.order, track.model.name))
-        timed = [track for track in self.tracks.values() if "elapsed_ms" in _hooks_of(type(track.model))]
+        timed = [track for track in self.tracks.values() if "elapsed_ms" in _hooks_of(track.model)]
         self.own_tempo = [track for track in timed if track.model.name in part.cues]
+        self.tempo = [track for track in self.active if track in timed]
         self._hooks: dict[tuple[bool, bool], Hooks] = {}
         self._scenes: dict[tuple[int, bool], Scene] = {}
 
@@ -74,7 +73,8 @@ class Role:
             tracks = self.tracks  # not `self`, which would make a cycle for the collector
 
             def settings_at(model: str, beat: float) -> Settings:
-                return (tracks.get(model) or _default_track(model)).at(beat, metre)
+                track = tracks.get(model) or _default_track(model)
+                return track.at(beat, metre) if track.cues else track.undated
 
             scene = Scene(player, drums, self.seed, self.variation, metre, settings_at)
             self._scenes[player, drums] = scene
@@ -139,6 +139,8 @@ class Style:
         return Style(self.preset, {**kept, **values}, self)
 
     def role(self, channel: int, pitch: int) -> Role:
+        if not self.preset.parts:
+            return self.everyone
         for role in self._by_channel[channel]:
             if pitch in role.part.keys:
                 return role
@@ -200,7 +202,9 @@ def _steered(values: Mapping[str, Value], tracks: Mapping[str, Track]) -> dict[s
     for track in tracks.values():
         for path, change in track.model.steer(track.undated).items() if track.active else ():
             param = parameters()[path]
-            moved[path] = param.coerce(moved.get(path, values.get(path, param.default)) + change)
+            moved[path] = param.coerce(
+                change + (moved[path] if path in moved else values.get(path, param.default))
+            )
     return moved
 
 
@@ -214,5 +218,5 @@ def _default_track(model: str) -> Track:
 
 
 @cache
-def _hooks_of(model: type[Model]) -> frozenset[str]:
-    return frozenset(hook for hook in _HOOKS if getattr(model, hook) is not getattr(Model, hook))
+def _hooks_of(model: Model) -> frozenset[str]:
+    return frozenset(hook for hook in _HOOKS if getattr(type(model), hook) is not getattr(Model, hook))

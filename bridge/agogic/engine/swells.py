@@ -1,5 +1,6 @@
 """Which channels need a controller moved under their held notes, and by how much."""
 
+from collections.abc import Callable
 from math import inf
 
 from agogic.engine.faults import Faults, sane
@@ -11,15 +12,17 @@ from agogic.engine.stylist import Mix
 _STEP_MS = 20.0
 _AWAKE_MS = 500.0  # after a change of style or value, which may take this long to glide
 _MOST_HELD = 128
+_RINGS_MS = 30_000.0  # under the pedal, which a file may never lift
 
 
 class Swells:
-    def __init__(self, reader: Reader, faults: Faults) -> None:
+    def __init__(self, reader: Reader, faults: Faults, pedalled: Callable[[Lane], bool]) -> None:
         self.next_ms = inf  # in written time
         self._reader, self._faults = reader, faults
         self._held: dict[Lane, list[Key]] = {}  # the latest is kept even after it has ended
         self._swelling: set[Lane] = set()
         self._awake_ms = -inf
+        self._pedalled = pedalled
 
     def dated(self, plan: Plan) -> bool:
         """Whether a swell may begin while this note is held."""
@@ -33,7 +36,8 @@ class Swells:
             self.next_ms = key.start_ms + _STEP_MS
 
     def holds(self, lane: Lane, time_ms: float) -> bool:
-        return any(_is_held(key, time_ms) for key in self._held[lane])
+        sustained = self._pedalled(lane) and time_ms < self._held[lane][-1].start_ms + _RINGS_MS
+        return sustained or any(_is_held(key, time_ms) for key in self._held[lane])
 
     def wake(self, time_ms: float) -> None:
         if self._held:
@@ -61,7 +65,9 @@ class Swells:
                 for track in role.hooks(bool(place), note.drum).swell:
                     self._faults.asked = track.model
                     settings = track.at(beat, metre) if place else track.undated
-                    if swell := track.model.swell(beat, settings, role.scene(note.player, note.drum, metre)):
+                    scene = role.scene(note.player, note.drum, metre)
+                    factors = dict.fromkeys(track.ridden(scene), 1.0) | factors
+                    if swell := track.model.swell(beat, settings, scene):
                         factor = sane(max(swell[1], 0.0) ** (weight * role.amount))
                         factors[swell[0]] = factors.get(swell[0], 1.0) * factor
         except Exception as error:

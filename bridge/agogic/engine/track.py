@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from math import inf
 
-from agogic.models.base import Model, Settings
+from agogic.models.base import Model, Scene, Settings
 from agogic.models.parameters import Value
 from agogic.music.grid import snap
 from agogic.music.metre import MetreMap
@@ -23,6 +23,7 @@ class Track:
         self.undated = Settings(self._values)
         self.active = any(model.active(settings) for settings in self.variants())
         self._calendar: _Calendar | None = None
+        self._ridden: set[int] | None = None
         self._earliness_ms: dict[float, float] = {}
 
     def variants(self) -> Iterator[Settings]:
@@ -42,10 +43,15 @@ class Track:
 
     def acting(self, onset: Onset, metre: MetreMap) -> Settings | None:
         """The settings for `onset`, unless they do nothing. Dated ones need the song position."""
-        if not self.cues:
-            return self.undated
         settings = self.at(onset.beat, metre) if onset.placed else self.undated
         return settings if self.model.active(settings) else None
+
+    def ridden(self, scene: Scene) -> set[int]:
+        """The controllers of dated swells. They are ridden throughout, so as not to jump where one begins."""
+        if self._ridden is None:
+            swells = (self.model.swell(0.0, self.over(cue), scene) for cue in self.cues)
+            self._ridden = {swell[0] for swell in swells if swell}
+        return self._ridden
 
     def earliness_ms(self, ms_per_beat: float) -> float:
         if type(self.model).earliness_ms is Model.earliness_ms:

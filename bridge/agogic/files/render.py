@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from math import ceil, inf
 from operator import itemgetter
-from typing import NamedTuple
 
 from agogic.clock.timeline import ConductedFile, FileTimeline
 from agogic.engine.engine import Engine
@@ -28,11 +27,7 @@ _CHUNK = 2000  # events between two words of progress
 Progress = Callable[[float], object]  # is told the share of the work just done
 
 
-class _Source(NamedTuple):
-    tick: int
-    track: int
-    port: int
-    data: bytes
+_Source = tuple[int, int, int, bytes]  # tick, track, port, data
 
 
 @dataclass
@@ -125,18 +120,17 @@ class _Take:
                 tracks[0].append((tick, -1, tempo_event(tick, ms_per_beat).data))
         order, last_of_channel = 0, dict[int, tuple[int, int]]()
         for exact_tick, data, index in self._out:
-            tick, track, order = (
-                max(round(exact_tick * ticks_factor), 0),
-                sources[index].track,
-                max(order, index),
-            )
-            channel = sources[index].port << 4 | data[0] & 0x0F if data[0] < 0xF0 else -1
+            tick, (_, track, port, _) = round(exact_tick * ticks_factor), sources[index]
+            channel = port << 4 | data[0] & 0x0F if data[0] < 0xF0 else -1
             last_tick, last_track = last_of_channel.get(channel, (0, 0))
             if tick <= last_tick:  # players take one tick's events track by track
                 tick = last_tick + (track < last_track)
             last_of_channel[channel] = tick, track
+            order = index if index > order else order
             tracks[track].append((tick, order, data))
-        return [[Event(tick, data) for tick, _, data in sorted(t, key=itemgetter(0, 1))] for t in tracks]
+        return [
+            list(map(Event._make, map(itemgetter(0, 2), sorted(t, key=itemgetter(0, 1))))) for t in tracks
+        ]
 
     def _conducted(self, progress: Progress) -> FileTimeline:
         """With a finite lookahead only the curves shape the tempo, as they do a live clock."""
@@ -195,7 +189,7 @@ def _merged(song: MidiFile) -> list[_Source]:
         for tick, data in track:
             if data[0] == META and data[:2] == _PORT and len(data) > 2:
                 port = data[2]
-            sources.append(_Source(tick, number, port, data))
+            sources.append((tick, number, port, data))
     return sorted(sources, key=itemgetter(0))
 
 

@@ -1,7 +1,9 @@
 """Noise that is a function of seed, player and song position, so that every pass plays the same take."""
 
 from functools import lru_cache
-from math import floor, sqrt
+from itertools import pairwise
+from math import sqrt
+from operator import add
 from statistics import NormalDist
 from zlib import crc32
 
@@ -9,7 +11,8 @@ from agogic.music.grid import STEPS_PER_BEAT
 
 _MASK = (1 << 64) - 1
 _QUANTILES = [NormalDist().inv_cdf((i + 0.5) / 1024) for i in range(1024)]  # none beyond 3.3 deviations
-_OCTAVE_STEPS = (24, 48, 96, 192, 384, 768, 1536)  # from an eighth note to eight bars of 4/4
+_STRIDE = 0x9E3779B97F4A7C15
+_LAST = 4095  # point of a curve
 
 
 @lru_cache(maxsize=1024)
@@ -20,41 +23,53 @@ def stream(seed: int, player: int, purpose: str) -> int:
 
 def uniform(key: int, index: int) -> float:
     """Value number `index` of a series, from 0 up to 1."""
-    return _scramble(key + index * 0x9E3779B97F4A7C15) / 2**64
+    return _scramble(key + index * _STRIDE) / 2**64
 
 
 def gaussian(key: int, index: int) -> float:
     """Value number `index` of a series, with mean 0 and deviation 1."""
-    return _QUANTILES[_scramble(key + index * 0x9E3779B97F4A7C15) >> 54]
+    return _QUANTILES[_scramble(key + index * _STRIDE) >> 54]
 
 
 def white(key: int, beat: float, pitch: int = 0) -> float:
     return gaussian(key, round(beat * STEPS_PER_BEAT) * 128 + pitch)
 
 
-@lru_cache(maxsize=256)
 def coloured(key: int, beat: float, colour: float) -> float:
     """Noise of deviation 1, from white (colour 0) to 1/f (colour 1).
 
-    Equal power in every octave is 1/f, so this sums one slow random curve per octave.
+    Equal power in every octave is 1/f. So three fixed curves, a quick, a middle and a slow one, are added
+    to white noise. The key chooses where each curve is entered, which costs far less than making one.
     """
     step = round(beat * STEPS_PER_BEAT)
-    total, power, weight = gaussian(key, step * 128), 1.0, 1.0
-    if colour <= 0:
-        return total
-    fall, onset = 2 ** ((colour - 1) / 2), sqrt(colour)
-    for size in _OCTAVE_STEPS:
-        weight *= fall
-        knot, left, right = _knots(key + size, floor(step / size))
-        share = step / size - knot
-        total += onset * weight * (left * sqrt(1 - share) + right * sqrt(share))
-        power += colour * weight * weight
-    return total / sqrt(power)
+    own, quick, middle, slow = _weights(colour)
+    return (
+        own * _QUANTILES[_scramble(key + step * _STRIDE) >> 54]
+        + quick * _QUICK[(key + step // 6) & _LAST]
+        + middle * _MIDDLE[((key >> 16) + step // 12) & _LAST]
+        + slow * _SLOW[((key >> 32) + step // 48) & _LAST]
+    )
 
 
-@lru_cache(maxsize=1024)
-def _knots(key: int, knot: int) -> tuple[int, float, float]:
-    return knot, gaussian(key, knot), gaussian(key, knot + 1)
+@lru_cache(maxsize=64)
+def _weights(colour: float) -> tuple[float, ...]:
+    powers = [colour * 2 ** ((colour - 1) * octave) for octave in range(1, 8)]
+    bands = (1.0, sum(powers[:2]), sum(powers[2:4]), sum(powers[4:]))
+    return tuple(sqrt(power / sum(bands)) for power in bands)
+
+
+def _curve(*wavelengths: int) -> list[float]:
+    """A loop of deviation 1, with one random knot every so many points for each octave."""
+    points = [0.0] * (_LAST + 1)
+    for size in wavelengths:
+        key = stream(size, 0, str(wavelengths))
+        knots = [gaussian(key, n) for n in range(len(points) // size)]
+        fades = [(sqrt(1 - n / size), sqrt(n / size)) for n in range(size)]
+        octave = [a * left + b * right for left, right in pairwise([*knots, knots[0]]) for a, b in fades]
+        points = list(map(add, points, octave))
+    mean = sum(points) / len(points)
+    deviation = sqrt(sum((point - mean) ** 2 for point in points) / len(points))
+    return [(point - mean) / deviation for point in points]
 
 
 def _scramble(value: int) -> int:
@@ -63,3 +78,7 @@ def _scramble(value: int) -> int:
     value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9 & _MASK
     value = (value ^ value >> 27) * 0x94D049BB133111EB & _MASK
     return value ^ value >> 31
+
+
+# From an eighth note to eight bars of 4/4, at 8, 4 and 1 points to the beat.
+_QUICK, _MIDDLE, _SLOW = _curve(4, 8), _curve(8, 16), _curve(8, 16, 32)
