@@ -129,7 +129,7 @@ class Interpreter:
             plan.velocity += weight * (velocity - written)
             plan.cents += share * touch.cents
             plan.touch = touch
-            if hooks.release:
+            if hooks.release or (hooks.finish and onset.ends_piece):
                 plan.shapes_end = True
             if touch.cents or touch.timbre or hooks.swell:
                 plan.sends_more = True
@@ -144,11 +144,18 @@ class Interpreter:
         onset = note.onset
         pace, placed = onset.ms_per_beat, onset.placed
         length = note.length_beats or written_ms / pace
+        if not (hooks.release or hooks.bend or hooks.lag or touch.delay_beats or onset.ends_piece):
+            beat = onset.beat + length if placed else None
+            return touch.move_ms, self._pulse.offset_ms(take.style, take.role, beat, pace, end_ms)
         release = Release(touch, length, 0.0, None, 0.0, pedalled)
         for track in hooks.release if onset.notes else ():  # a very long note outlives its sheet
             self._faults.asked = track.model
             if settings := track.acting(onset, scene.metre) if track.cues else track.undated:
                 track.model.release(release, settings, scene)
+        for track in hooks.finish if onset.ends_piece else ():
+            self._faults.asked = track.model
+            if settings := track.acting(onset, scene.metre):
+                track.model.finish(release, settings, scene)
         if release.length_ms is not None:
             return take.own_ms + release.length_ms + release.delay_ms - written_ms, take.shared_ms
         end_beat = onset.beat + length

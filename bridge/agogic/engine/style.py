@@ -14,7 +14,7 @@ from agogic.presets.preset import Macro, Part, Preset
 
 KEPT = ("amount", "variation", "bypass", "seed", "push")  # live values that outlast a change of preset
 
-_HOOKS = ("strike", "release", "stretch_ms", "closing_ms", "bend", "lag_ms", "swell", "elapsed_ms")
+_HOOKS = ("strike", "release", "finish", "stretch_ms", "closing_ms", "bend", "lag_ms", "swell", "elapsed_ms")
 _MULTIPLIED = ("amount", "variation")  # a part's value scales the global one, so that 0 always means none
 _EVERYONE = Part("")
 
@@ -23,8 +23,12 @@ class Hooks:
     """The tracks that have work to do, by the hook they do it in."""
 
     def __init__(self, tracks: list[Track]) -> None:
-        doing = [[track for track in tracks if hook in _hooks_of(track.model)] for hook in _HOOKS]
-        self.strike, self.release, self.stretch, self.closing, self.bend, self.lag, self.swell, _ = doing
+        def doing(hook: str) -> list[Track]:
+            return [track for track in tracks if hook in _hooks_of(track.model)]
+
+        self.strike, self.release, self.finish = doing("strike"), doing("release"), doing("finish")
+        self.stretch, self.closing, self.bend = doing("stretch_ms"), doing("closing_ms"), doing("bend")
+        self.lag, self.swell = doing("lag_ms"), doing("swell")
 
 
 class Role:

@@ -109,6 +109,9 @@ class Model:
     def release(self, release: Release, settings: Settings, scene: Scene) -> None:
         """Shape a note's end once it is known, with the settings it was struck under."""
 
+    def finish(self, release: Release, settings: Settings, scene: Scene) -> None:
+        """As `release` and after it, for the notes that are known to end the piece."""
+
     def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
         """How much longer the time from `onset` to `onset.next` is, for all players.
 

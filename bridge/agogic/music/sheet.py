@@ -51,6 +51,10 @@ class Onset:
     off_grid_ms: float = 0.0  # how long after `beat` it came
     memo: dict[str, Any] = field(default_factory=dict)  # results kept by models, each under its own name
 
+    @property
+    def ends_piece(self) -> bool:
+        return self.next is None and self.sheet.complete and self is self.sheet.last
+
 
 class Sheet:
     def __init__(self, marks: Marks | None = None) -> None:

@@ -38,6 +38,8 @@ def shape(music, style, known_beat=inf) -> Shaped:
                 release = Release(touch, touch.note.length_beats)
                 for track in hooks.release if release.length_beats else ():
                     track.model.release(release, track.undated, scene)
+                for track in hooks.finish if release.length_beats and touch.note.onset.ends_piece else ():
+                    track.model.finish(release, track.undated, scene)
                 late_ms = touch.delay_ms + touch.move_ms
                 rows.append((stretch_ms, late_ms, release.delay_ms, touch.level_db, touch.cents))
     return Shaped(*map(list, zip(*rows, strict=True)))

@@ -22,7 +22,6 @@ class _Breath(Timing):
         return following.previous if following else None
 
     def release(self, release: Release, settings: Settings, scene: Scene) -> None:
-        super().release(release, settings, scene)
         note = release.touch.note
         event = TUNE.at(note.onset) if settings.duroff else None
         if event and event.ms and abs((event.note.length_beats or 0.0) - (note.length_beats or 0.0)) < 0.1:

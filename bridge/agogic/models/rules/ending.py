@@ -34,11 +34,9 @@ class FinalRitardando(Rule):
         factor = shared_time(onset, scene)[1]
         return factor * _longer_ms(onset.beat, following.beat, last, settings)
 
-    def release(self, release: Release, settings: Settings, scene: Scene) -> None:
+    def finish(self, release: Release, settings: Settings, scene: Scene) -> None:
         """The last note is held for at least 1.25 times the one before, if that is of its own order."""
         last = release.touch.note.onset
-        if not last.sheet.complete or last is not last.sheet.last:
-            return
         event = ENSEMBLE.at(last)
         previous = event.previous if event else None
         if not event or not event.ms or not previous or not previous.ms:

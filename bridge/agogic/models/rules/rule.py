@@ -88,8 +88,7 @@ class Timing(Rule):
         event = self.leader(onset, line) if factor else None
         return factor * self.longer_ms(event, event.ms, settings, scene) if event and event.ms else 0.0
 
-    def release(self, release: Release, settings: Settings, scene: Scene) -> None:
+    def finish(self, release: Release, settings: Settings, scene: Scene) -> None:
         """Nothing follows the piece's last notes, so they themselves are held longer."""
         onset = release.touch.note.onset
-        if onset.sheet.complete and onset is onset.sheet.last:
-            release.delay_ms += self.stretch_ms(onset, settings, scene)
+        release.delay_ms += self.stretch_ms(onset, settings, scene)
