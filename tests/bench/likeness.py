@@ -22,7 +22,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agogic.engine.setup import LOOKAHEADS_MS, WHOLE_FILE, Setup
+from agogic.engine.style import Style
+from agogic.files.render import render
 from agogic.files.smf import META, TIME_SIGNATURE, Event, MidiFile, tempo_event
+from agogic.presets.library import load_preset
 from tests.support import DATA
 
 Array = NDArray[np.float64]  # a performance has a row for each score note: onset s, length s, velocity
@@ -145,8 +148,6 @@ def read_performance(piece: Piece, song: MidiFile) -> Array:
 
 
 def preset_performer(style, setup: Setup) -> Performer:
-    from agogic.files.render import render
-
     return lambda piece: read_performance(piece, render(deadpan(piece), style, setup))
 
 
@@ -226,9 +227,6 @@ def report(title: str, figures: dict[str, Figure]) -> None:
 
 
 def main():
-    from agogic.engine.style import Style
-    from agogic.presets.library import load_preset
-
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("corpus", help="a folder with an index.csv, or its name in the reference data")
     parser.add_argument("--preset", default="natural")

@@ -3,11 +3,14 @@
 python -m tests.bench.listening
 """
 
-from math import inf
+import numpy as np
 
-from agogic.listening import TUNE, Level, chord_at, comma_weight, key_at, phrases_of
+from agogic.engine.setup import WHOLE_FILE, Setup
+from agogic.files.render import render
+from agogic.listening import Level, chord_at, key_at, phrases_of
 from agogic.listening.scope import all_onsets
-from tests.listening.music import note_at, read_rows, read_score
+from tests.bench.styles import notes_of
+from tests.listening.music import read_rows, read_score, style_of
 from tests.support import DATA
 
 
@@ -22,26 +25,21 @@ def agreement(ours, theirs):
     return len(ours & theirs) / len(ours), len(ours & theirs) / len(theirs)
 
 
-def comma_score(folder, notes=0, ms=inf):
-    """With no chords given, deciding each comma so many `notes` later, or `ms` after the next note."""
-    ours, theirs = set(), set()
+def comma_score(folder, lookahead_ms):
+    """Of the gaps that the engine leaves, with no chords given."""
+    ours, theirs, style = set(), set(), style_of({"punctuation/k": 1, "punctuation/dur": 0})
     for number, (music, rows, _) in enumerate(melodies(folder)):
         theirs |= {(number, row["beat"]) for row in rows if row["human_comma"] == "1"}
-        for index, note in enumerate(music.notes[:-1]):
-            ahead = music.notes[index + 1 :][: notes or 1][-1]
-            sheet = music.sheet(ahead.beat + (0 if notes else ms * music.bpm / 60_000))
-            event = TUNE.at(note_at(sheet, note.beat, note.pitch).onset)
-            if event.after and comma_weight(event):
-                ours.add((number, note.beat))
+        songs = music.song(), render(music.song(), style, Setup(lookahead_ms))
+        written_ms, played_ms = (np.sort(notes_of(song), order="ms")["end_ms"] for song in songs)
+        ours |= {(number, music.notes[index].beat) for index in np.flatnonzero(played_ms < written_ms - 5)}
     return agreement(ours, theirs)
 
 
 def main():
     folder = DATA / "kth" / "marked"
-    for name, ahead in [(f"{ms} ms", {"ms": ms}) for ms in (60, 380, 1000, inf)] + [
-        ("3 notes", {"notes": 3})
-    ]:
-        print("commas, {} ahead: precision {:.2f}, recall {:.2f}".format(name, *comma_score(folder, **ahead)))
+    for ms in (80, 400, 1000, WHOLE_FILE):
+        print("commas, lookahead {} ms: precision {:.2f}, recall {:.2f}".format(ms, *comma_score(folder, ms)))
     ours, theirs, roots, keys = set(), set(), [], []
     for number, (music, _, cues) in enumerate(melodies(folder)):
         sheet = music.sheet()

@@ -14,9 +14,8 @@ def starts(sheet, level=Level.PHRASE, scene=None):
     return [phrase.start_beat for phrase in phrases_of(sheet, level, scene)]
 
 
-@pytest.mark.parametrize("ahead", [{"notes": 3}, {"ms": 1000}])
-def test_streaming_commas_agree_with_a_musicians(ahead):
-    precision, recall = comma_score(data("kth", "marked"), **ahead)
+def test_streaming_commas_agree_with_a_musicians():
+    precision, recall = comma_score(data("kth", "marked"), lookahead_ms=1000)
     assert precision >= 0.62
     assert recall >= 0.62
 

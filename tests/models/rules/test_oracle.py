@@ -3,8 +3,11 @@
 import numpy as np
 import pytest
 
+from agogic.engine.setup import WHOLE_FILE, Setup
+from agogic.files.render import render
 from agogic.listening import TUNE, comma_weight
 from agogic.listening.scope import all_onsets
+from tests.bench.styles import notes_of
 from tests.listening.music import read_rows, read_score, style_of
 from tests.models.rules.hooks import shape
 from tests.support import data
@@ -94,6 +97,17 @@ def test_rule_matches_director_musices(melody, case):
     # One stretch covers a note and the rest after it, so there only their sum is defined.
     defined = ~(resting.astype(bool) & (stretch != 0))
     assert ours[defined] == pytest.approx(sounding[defined], abs=0.1)
+
+
+@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("melody", ["ekorrn", "synthetic"])
+def test_a_render_in_lead_plays_what_the_rule_asks(melody, case):
+    music, rows, style = load(melody, case)
+    to_next, sounding, level_db, resting = expected(melody, case, music, rows)
+    notes = np.sort(notes_of(render(music.song(), style, Setup(WHOLE_FILE, lead=True))), order="ms")
+    assert np.diff(notes["ms"]) == pytest.approx(to_next[:-1], abs=0.1)
+    assert (notes["end_ms"] - notes["ms"])[resting == 0] == pytest.approx(sounding[resting == 0], abs=0.1)
+    assert notes["velocity"] == pytest.approx(64 * 10 ** (level_db / 40), abs=0.55)
 
 
 @pytest.mark.parametrize("case", ["punctuation-k1", "punctuation-nochords-k1"])

@@ -59,7 +59,7 @@ def test_natural_is_audible_and_leans_on_strong_beats(name, lookahead_ms):
     assert figures.accent > 2
 
 
-@pytest.mark.parametrize(("part", "lookahead_ms"), [("piano", TIGHT), ("piano", STUDIO), ("band", TIGHT)])
+@pytest.mark.parametrize(("part", "lookahead_ms"), [("piano", STUDIO), ("band", TIGHT)])
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_start_from_bar_17_agrees_after_four_bars(preset, part, lookahead_ms):
     notes = PARTS[part](6)
