@@ -19,6 +19,7 @@ class Player(FileTimeline):
 
     def __init__(self, song: MidiFile, loop: bool = False) -> None:
         super().__init__(song.tempo_map(), song.metre_map())
+        self.exact = not loop  # a loop jumps
         per_beat = song.ticks_per_beat
         events = sorted((event for track in song.tracks for event in track), key=itemgetter(0))
         end_beat = max(events[-1].tick / per_beat if events else 0, self.tempo.beat_at(_SHORTEST_LOOP_MS))

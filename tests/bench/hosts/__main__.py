@@ -86,9 +86,7 @@ def complete(title, recording):
     hanging = left_down(recording.played)
     silent = np.abs(recording.sound[-RATE // 4 :]).max() < 1e-3
     print(f"  {title} ({recording.dropouts} dropouts, {len(recording.passes())} passes)")
-    print(
-        f"    notes: {len(sent)} sent, {len(played)} played, {recording.late} late, {len(hanging)} left hanging"
-    )
+    print(f"    notes: {len(sent)} sent, {len(played)} played, {recording.late} late, {len(hanging)} hanging")
     print(
         f"    FluidSynth: {len(delays)} heard, {'silent' if silent else 'STILL SOUNDING'} at the end", end=""
     )
