@@ -31,7 +31,11 @@ SOURCES = {
         "vienna4x22",
         None,
         PianoCourse(
-            {"strike": replace(_CAUTIOUS, decay=0.07), "step": _CAUTIOUS, "release": _CAUTIOUS},
+            {
+                "strike": replace(_CAUTIOUS, direct_decay=1.0, blur=1.0),
+                "step": replace(_CAUTIOUS, decay=0.3, direct_decay=3.0, blur=1.0),
+                "release": _CAUTIOUS,
+            },
             readings=24,
             semitones=5,
             tempo_octaves=0.3,
@@ -45,7 +49,7 @@ SOURCES = {
         DrumCourse(
             {
                 "strike": Recipe(
-                    (56, 24), 20_000, decay=0.002, direct_decay=0.1, dropout=0.1, blur=0.5, members=4
+                    (56, 24), 14_000, decay=0.002, direct_decay=0.1, dropout=0.1, blur=0.15, members=4
                 )
             },
             readings=3,

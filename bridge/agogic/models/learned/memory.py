@@ -1,6 +1,7 @@
 """What a performer remembers of its own playing. Bar lines cut it, so a take can start anywhere."""
 
 from dataclasses import dataclass
+from math import tanh
 from typing import TYPE_CHECKING, Any
 
 from agogic.music.sheet import Note, Onset
@@ -45,7 +46,7 @@ class _Tally:
 
 
 def anchored(levels: list[float], onset: Onset, key: str, band: float) -> list[float]:
-    """`levels`, less however far the mean of this bar and the last has strayed beyond `band` from 0."""
+    """`levels`, less what it takes to press the mean of this bar and the last smoothly into ±`band`."""
     tally: _Tally | None = onset.memo.get(key)
     if tally is None:
         bar = onset.bar.number
@@ -57,7 +58,7 @@ def anchored(levels: list[float], onset: Onset, key: str, band: float) -> list[f
         else:
             tally = _Tally(bar, 0.0, old.total, old.count, 0.0, 0)
         mean = (tally.last_total + tally.total) / max(tally.last_count + tally.count, _DOUBT_NOTES)
-        tally.excess = mean - within(mean, band)
+        tally.excess = mean - (band and band * tanh(mean / band))
         onset.memo[key] = tally
     tally.total += sum(levels)
     tally.count += len(levels)

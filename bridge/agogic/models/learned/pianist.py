@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import exp, log2, tanh
+from math import exp, tanh
 
 from agogic.models.base import Needs, Release, Scene, Settings, Touch
-from agogic.models.learned import advice
+from agogic.models.learned import advice, piano_rules
 from agogic.models.learned.memory import Plan, latest, within
 from agogic.models.learned.network import matrix
 from agogic.models.learned.performer import LOUDNESS, NOISE, STRAY, K, Performer
@@ -33,7 +33,8 @@ PIANIST = Layout(
 )
 
 _EARLY_MS = 40.0
-_LONGEST_STEP_MS = 1000.0  # a longer one is stretched no more than this one
+_CROWDED_MS = 80.0  # between two chords
+_JITTER_MS = 2.5  # within a chord; more than this was meant
 _MAX_OVERLAP_MS = 40.0
 _PEDALLED_CUT = 0.6
 
@@ -83,10 +84,8 @@ class Pianist(Performer):
         NOISE,
         STRAY,
         Param("cut", 12.0, 0, 90, "%", "The most that it takes from a note's length without the pedal"),
-        Param("fast-loud", 0.0, -20, 20, "", "Velocity added where the notes come twice as fast"),
-        Param("repeat-soft", 0.0, -40, 40, "", "Velocity taken from a pitch that was in every recent chord"),
-        Param("bass-lead", 0.0, -30, 30, "ms", "How much earlier a chord's note is for each octave down"),
-        Param("long-lead", 0.0, -30, 30, "ms", "How much earlier a chord's note is for being twice as long"),
+        Param("reach", 1000.0, 50, 4000, "ms", "A longer step is stretched no more than one of this length"),
+        *piano_rules.RULES,
         PIANIST.param("A model written by agogic train, in place of the factory pianist"),
     )
 
@@ -100,11 +99,8 @@ class Pianist(Performer):
             return
         places = [plan.notes.index(touch.note) for touch in touches]
         texture, spread = plan.texture, weights.spreads["loudness"]
-        urgency = -settings.fast_loud * texture.slowness
         levels = [
-            spread.total * plan.outputs[place][0]
-            + urgency
-            - settings.repeat_soft * texture.times_heard(plan.notes[place].pitch)
+            spread.total * plan.outputs[place][0] + piano_rules.louder(texture, place, settings)
             for place in places
         ]
         self.weigh(touches, levels, spread, settings, scene)
@@ -112,8 +108,9 @@ class Pianist(Performer):
             spread = weights.spreads["asynchrony"]
             lags_ms = _lags_ms(plan, spread.total, settings)
             noises = self.noise("asynchrony", spread, touches, settings, scene)
+            gain = settings.k * settings.asynchrony * _freedom(texture)
             for touch, place, noise in zip(touches, places, noises, strict=True):
-                touch.delay_ms += settings.k * settings.asynchrony * (lags_ms[place] + noise)
+                touch.delay_ms += gain * (lags_ms[place] + noise)
 
     def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
         weights = self.weights(settings)
@@ -122,9 +119,10 @@ class Pianist(Performer):
             return 0.0
         spread = weights.spreads["tempo"]
         slower = spread.total * weights.networks["step"].one(plan.step_inputs(weights, scene))
+        slower += piano_rules.slower(plan.texture, settings)
         if size := settings.noise * scene.variation:
             slower += size * spread.shared * self.wander("pianist tempo", onset.next.beat, scene)
-        step_ms = min((onset.next.beat - onset.beat) * onset.ms_per_beat, _LONGEST_STEP_MS)
+        step_ms = min((onset.next.beat - onset.beat) * onset.ms_per_beat, settings.reach)
         return float(step_ms * within(settings.k * settings.tempo * slower, 0.7))
 
     def release(self, release: Release, settings: Settings, scene: Scene) -> None:
@@ -146,11 +144,18 @@ class Pianist(Performer):
             release.delay_ms += length_ms * limit * tanh(change / limit)
 
 
+def _freedom(texture: Texture) -> float:
+    """How far a chord may be spread without upsetting the order in which close notes were written."""
+    near_ms = min(texture.gap, texture.next_gap) * texture.chord.onset.ms_per_beat
+    written_ms = max([note.late_ms for note in texture.chord.notes])
+    return max(min(near_ms / _CROWDED_MS, 2 - written_ms / _JITTER_MS, 1.0), 0.0)
+
+
 def _lags_ms(plan: PianoPlan, spread_ms: float, settings: Settings) -> list[float]:
     """How late each note of the chord is against their mean."""
     lags_ms = [
-        spread_ms * output[1] + settings.bass_lead * note.pitch / 12 - settings.long_lead * log2(length)
-        for note, output, length in zip(plan.notes, plan.outputs, plan.texture.lengths, strict=True)
+        spread_ms * output[1] + piano_rules.later_ms(plan.texture, place, settings)
+        for place, output in enumerate(plan.outputs)
     ]
     mean_ms = sum(lags_ms) / len(lags_ms)
     return [within(lag_ms - mean_ms, _EARLY_MS) for lag_ms in lags_ms]
