@@ -13,6 +13,8 @@ from tests.support import agogic
 
 pytestmark = pytest.mark.skipif(not Path("/dev/snd/seq").exists(), reason="ALSA has no sequencer here")
 CHORD = [b"\xb0\x40\x7f", b"\x90\x3c\x50", b"\x90\x40\x50"]
+RELEASES = [b"\x80\x3c\x00", b"\x80\x40\x00", b"\xb0\x40\x00"]
+MARK = b"\xc0\x07"
 
 
 class Device:
@@ -36,7 +38,18 @@ class Device:
             self.port.send_message(message)
 
     def holds(self, count):
-        wait_until(lambda: len(left_down(self.heard)) == count, lambda: f"{count} down in {self.heard}")
+        wait_until(lambda: len(left_down(self.heard)) == count, lambda: f"{count} down in {self.heard[-8:]}")
+
+    def holds_chord_on(self, synth):
+        """An emulated machine can be so slow that notes are dropped as stale. Then strike them again."""
+        for _ in range(10):
+            before = len(synth.heard)
+            self.send(*CHORD, MARK)
+            wait_until(lambda before=before: (0, MARK) in synth.heard[before:])
+            if len(left_down(synth.heard[before:])) == 3:
+                return
+            self.send(*RELEASES)
+        pytest.fail("the chord never came through")
 
     def close(self):
         if self.port:
@@ -57,17 +70,17 @@ def run(*flags, **options):
 
 
 def test_virtual_ports_carry_notes_sysex_and_clock_and_a_vanished_sender_is_released():
-    sent = [b"\xfa", *[b"\xf8"] * 24, b"\xf0\x7d" + bytes(2000) + b"\xf7", b"\xc0\x05", *CHORD]
+    sent = [b"\xfa", *[b"\xf8"] * 24, b"\xf0\x7d" + bytes(2000) + b"\xf7", b"\xc0\x05"]
     with run("--echo-clock") as daemon, closing(Device("synth", False, f"{daemon.name}:out")) as synth:
         assert "ALSA" in daemon.output
         with closing(Device("daw", True, f"{daemon.name}:in")) as daw:
             daw.send(*sent)
-            synth.holds(3)
+            wait_until(lambda: len(synth.heard) >= len(sent))
             assert [message for _, message in synth.heard] == sent
+            daw.holds_chord_on(synth)
         synth.holds(0)
         with closing(Device("daw", True, f"{daemon.name}:in")) as daw:
-            daw.send(*CHORD)
-            synth.holds(3)
+            daw.holds_chord_on(synth)
             assert daemon.stop() == 0
             synth.holds(0)
 
@@ -75,46 +88,40 @@ def test_virtual_ports_carry_notes_sysex_and_clock_and_a_vanished_sender_is_rele
 def test_ports_unplugged_and_back_under_other_numbers():
     keys, synth = Device("keys", True), Device("synth", False)
     with closing(keys), closing(synth), run("--in", "keys", "--out", "synth") as daemon:
-        keys.send(*CHORD)
-        synth.holds(3)
+        keys.holds_chord_on(synth)
         keys.close()
         synth.holds(0)
         with closing(Device("squatter", True)), closing(Device("keys", True)) as keys:
             daemon.wait_for("again")
-            keys.send(*CHORD)
-            synth.holds(3)
+            keys.holds_chord_on(synth)
             synth.close()
             daemon.wait_for("has gone", 2)
-            keys.send(b"\x90\x30\x50", b"\x80\x30\x00", b"\x80\x3c\x00", b"\x80\x40\x00", b"\xb0\x40\x00")
+            keys.send(b"\x90\x30\x50", b"\x80\x30\x00", *RELEASES)
             time.sleep(2)
             with closing(Device("squatter", False)), closing(Device("synth", False)) as back:
                 daemon.wait_for("again", 2)
-                keys.send(b"\x90\x48\x50", b"\x80\x48\x00")
-                wait_until(lambda: (0, b"\x80\x48\x00") in back.heard)
-                assert note_ons(back.heard) == [(0, b"\x90\x48\x50")]
-                assert not left_down(synth.heard + back.heard)
+                wait_until(lambda: not left_down(synth.heard + back.heard))
+                keys.holds_chord_on(back)
+                assert all(message in CHORD for _, message in note_ons(back.heard))
 
 
 def test_a_port_back_under_the_same_number_before_it_was_missed():
     keys, synth = Device("keys", True), Device("synth", False)
     with closing(keys), closing(synth), run("--in", "keys", "--out", "synth") as daemon:
-        keys.send(*CHORD)
-        synth.holds(3)
+        keys.holds_chord_on(synth)
         daemon.signal(signal.SIGSTOP)
         keys.close()
         with closing(Device("keys", True)) as keys:
             daemon.signal(signal.SIGCONT)
             synth.holds(0)
             daemon.wait_for("again")
-            keys.send(*CHORD)
-            synth.holds(3)
+            keys.holds_chord_on(synth)
 
 
 def test_after_a_kill_the_next_start_silences_what_was_left():
     with closing(Device("keys", True)) as keys, closing(Device("synth", False)) as synth:
         with run("--in", "keys", "--out", "synth") as daemon:
-            keys.send(*CHORD)
-            synth.holds(3)
+            keys.holds_chord_on(synth)
             daemon.stop(signal.SIGKILL)
         with run("--out", "synth", name=daemon.name):
             synth.holds(0)

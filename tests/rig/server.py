@@ -1,8 +1,12 @@
 """A private JACK server with no sound card."""
 
+import fcntl
+import itertools
 import os
 import subprocess
+import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from tests.rig.process import Process, unique, wait_until
@@ -12,16 +16,32 @@ from tests.support import program
 _LIFETIME_S = 900  # in case the test that started it is killed
 
 
+def _free_name():
+    """JACK has eight places for servers, and gives a crashed one's only to another of the same name."""
+    numbers = itertools.count()
+    while True:
+        name = f"agogic-test-{next(numbers)}"
+        claim = Path(tempfile.gettempdir(), f"{name}-{os.getuid()}.lock").open("w")  # noqa: SIM115
+        try:
+            fcntl.flock(claim, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            claim.close()
+        else:
+            return name, claim
+
+
 class JackServer:
     def __init__(self, period=1024, rate=RATE):
-        self.name, self.period, self.rate = unique("test"), period, rate
+        self.name, self.period, self.rate = unique("absent"), period, rate
 
     def __enter__(self):
+        self.name, self._claim = _free_name()
         self.start()
         return self
 
     def __exit__(self, *_):
         self.stop()
+        self._claim.close()
 
     @property
     def env(self):
@@ -36,11 +56,13 @@ class JackServer:
     def start(self):
         jackd = [program("jackd"), "-n", self.name, "--no-realtime", "-p", 64, "-d", "dummy"]
         command = ["timeout", _LIFETIME_S, *jackd, "-r", self.rate, "-p", self.period]
-        self.process = Process(command, self.env)
+        # Left to SIGPIPE, it dies before it has cleaned up if a client leaves at the same moment.
+        launch = partial(Process, command, self.env, restore_signals=False, pass_fds=[self._claim.fileno()])
+        self.process = launch()
 
         def answers():
             if self.process.child.poll() is not None:  # a machine holds eight servers at most
-                self.process = Process(command, self.env)
+                self.process = launch()
             return self.ports()
 
         wait_until(answers, lambda: f"jackd:\n{self.process.output}")

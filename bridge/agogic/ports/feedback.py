@@ -28,6 +28,8 @@ class FeedbackGuard:
         self._probe_ms = self._returned_ms = -inf
 
     def sent(self, time_ms: float, message: bytes) -> None:
+        if message[0] >= midi.SYSEX:
+            return
         times = self._sent_ms.get(message)
         if times is None:
             if len(self._sent_ms) >= _MOST_REMEMBERED:
