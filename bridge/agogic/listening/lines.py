@@ -138,6 +138,15 @@ class Event:
         return None
 
 
+def may_rest(onset: Onset, following: Onset) -> bool:
+    """False if it is plain that the whole ensemble does not rest between these neighbours."""
+    span_beats = following.beat - onset.beat
+    for note in onset.notes:
+        if note.length_beats is None or span_beats - note.length_beats <= _SHORT_REST_BEATS:
+            return False
+    return True
+
+
 def _is_rest(gap_beats: float, span_beats: float) -> bool:
     return gap_beats > min(max(_SHORT_REST_BEATS, _SHORT_REST_SHARE * span_beats), _LONG_REST_BEATS)
 

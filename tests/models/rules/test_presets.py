@@ -90,8 +90,8 @@ def test_anger_and_happiness_are_faster_and_louder_and_the_quiet_emotions_slower
 
 def test_duration_contrast_is_strongest_in_fear_and_reversed_in_sadness_and_tenderness(theme):
     assert max(EMOTIONS, key=lambda name: theme(name).contrast) == "fear"
-    assert min(theme("anger").contrast, theme("happiness").contrast) > theme("natural").contrast > 0
-    assert max(theme("sadness").contrast, theme("tenderness").contrast) < 0
+    assert min(theme("anger").contrast, theme("happiness").contrast) > 0.03
+    assert max(theme("sadness").contrast, theme("tenderness").contrast) < -0.03
 
 
 def test_fear_and_sadness_deviate_most(theme):

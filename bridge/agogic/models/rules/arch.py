@@ -5,10 +5,12 @@ from math import inf
 from typing import ClassVar
 
 from agogic.listening import TUNE, Event, Level, Phrase, phrase_at
+from agogic.listening.lines import may_rest
 from agogic.listening.scope import SLACK_BEATS, hears_whole_piece, onsets_between
 from agogic.models.base import Needs, Scene, Settings, Touch
 from agogic.models.parameters import Kind, Param, choice
-from agogic.models.rules.rule import AMP, DUR, K, Timing
+from agogic.models.rules.rule import AMP, DUR, K, Timing, is_long_past
+from agogic.models.rules.sync import shared_time
 from agogic.music.sheet import Onset
 
 
@@ -39,15 +41,24 @@ class _Arch(Timing):
             for touch in touches:
                 touch.level_db -= softer_db
 
+    def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
+        """Where no rest follows, it does not matter which line leads, and none need be drawn."""
+        if not onset.next or may_rest(onset, onset.next) or is_long_past(onset):
+            return super().stretch_ms(onset, settings, scene)
+        ms, factor = (onset.next.beat - onset.beat) * onset.ms_per_beat, shared_time(onset, scene)[1]
+        return factor and factor * self._longer_ms(onset, ms, 0.0, settings, scene)
+
     def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
-        onset = event.onset
+        return self._longer_ms(event.onset, ms, event.rest_ms, settings, scene)
+
+    def _longer_ms(self, onset: Onset, ms: float, rest_ms: float, settings: Settings, scene: Scene) -> float:
         if not settings.dur or not (phrase := self.phrase(onset, settings, scene)):
             return 0.0
         eased_ms = ms * self.ease(onset.beat, onset, phrase, settings, scene)
         if onset.beat > phrase.last_beat - SLACK_BEATS:
             eased_ms *= settings.last
-        elif 0 < event.rest_ms < inf:
-            eased_ms += event.rest_ms * self.ease(
+        elif 0 < rest_ms < inf:
+            eased_ms += rest_ms * self.ease(
                 onset.beat + ms / onset.ms_per_beat, onset, phrase, settings, scene
             )
         return float(0.2 * settings.k * settings.dur * eased_ms)

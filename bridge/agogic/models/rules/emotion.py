@@ -12,10 +12,10 @@ from agogic.models.parameters import Param
 # fmt: off
 _CHANGES = {
     #                                    sadness  fear  anger  tenderness  solemnity  happiness
-    "tempo/speed":                      (-18,    -25,   12,    -14,        -12,       18),
+    "tempo/speed":                      (-18,    -27,   13,    -14,        -12,       18),
     "loudness/level":                   (-4,     -7,    4,     -3.5,       2.5,       3.5),
     "high-loud/k":                      (0.3,    0,     0,     0,          0.5,       0.5),
-    "duration-contrast/k":              (-2,     4,     2,     -2,         0,         1.8),
+    "duration-contrast/k":              (-2,     4.8,   1.7,   -2,         0,         1.7),
     "duration-contrast/amp":            (-1,     -0.5,  -1,    -1,         0,         0),
     "duration-contrast-articulation/k": (0,      2,     1,     0,          0.5,       1.5),
     "overall-articulation/k":           (0,      0.8,   0.3,   0,          0.1,       0.6),
