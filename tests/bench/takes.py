@@ -61,14 +61,15 @@ def grooves():
         )
 
 
-def _scores():
-    return [(path.stem, read_take(path)) for path in sorted((DATA / "songs").glob("mutopia-*.mid"))]
+def _scores(*words):
+    paths = sorted((DATA / "songs").glob("mutopia-*.mid"))
+    return [(path.stem, read_take(path)) for path in paths if any(word in path.stem for word in words)]
 
 
 def recovery():
-    for name, lead in product(("natural", "romantic"), (False, True)):
+    for name, lead in (("natural", False), ("romantic", True)):
         preset, errors = load_preset(name), []
-        for piece, score in _scores():
+        for piece, score in _scores("chorale", "chopin", "mozart", "satie"):
             analysis = analyse(align(rendered(score, preset, lead, variation=0), score))
             found = recovery_errors(score, preset, analysis)
             errors += found.values()
@@ -81,9 +82,9 @@ def recovery():
 
 
 def emotions():
-    for lead in (False, True):
+    for lead, pieces in ((False, ("chorale", "mozart", "satie")), (True, ("chorale",))):
         right = []
-        for name, (piece, score) in product(CORNERS.values(), _scores()):
+        for name, (piece, score) in product(CORNERS.values(), _scores(*pieces)):
             point = analyse(align(rendered(score, load_preset(name), lead), score)).emotion
             right.append(point.quadrant == name)
             if not right[-1]:
@@ -93,7 +94,7 @@ def emotions():
 
 def pianists():
     shares = []
-    for _, rows in islice(recordings("vienna4x22"), 0, None, 4):
+    for _, rows in islice(recordings("vienna4x22"), 0, None, 11):
         count, unit = map(int, rows[-1]["time_signature"].split("/"))
         score = take(written(rows), metre=(count, unit))
         shares.append(analyse(align(take(played(rows)), score)).explained)

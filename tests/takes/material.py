@@ -76,6 +76,25 @@ def share_right(alignment, truth):
     return len(found & truth) / len(truth)
 
 
+def minuet(bars=8):
+    """A tune of mixed lengths, leaps and repeated notes over chords, in 3/4 at 120 bpm."""
+    tune = [
+        [(72, 1), (76, 0.5), (77, 0.5), (79, 1)],
+        [(81, 0.75), (79, 0.25), (77, 1), (77, 1)],
+        [(74, 0.25), (76, 0.25), (77, 0.25), (79, 0.25), (83, 1), (74, 1)],
+        [(76, 1), (72, 2)],
+    ]
+    chords = [(48, 55, 64), (41, 57, 60), (43, 55, 59), (48, 52, 55)]
+    notes = []
+    for bar in range(bars):
+        at = 1500 * bar
+        notes += [(at, 1000, pitch) for pitch in chords[bar % 4]] + [(at + 1000, 500, chords[bar % 4][1])]
+        for pitch, beats in tune[bar % 4]:
+            notes.append((at, 500 * beats, pitch))
+            at += 500 * beats
+    return take(notes, metre=(3, 4))
+
+
 def invention(count, seed=0):
     """A score of wandering chords, and a performance of it with deep rubato."""
     dice = random.Random(seed)

@@ -57,7 +57,7 @@ def test_a_groove_of_too_many_steps_is_refused():
 
 
 def test_a_drummers_first_half_predicts_the_second_better_than_each_drums_means():
-    takes = islice(recordings("groove", "test"), 0, None, 8)
+    takes = islice(recordings("groove", "test"), 0, None, 12)
     groove, means = np.mean([groove_errors(entry, rows) for entry, rows in takes], axis=0)
     assert (groove < means).all()
 

@@ -4,11 +4,12 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
-from agogic.files.render import perform, render
 
 from agogic.engine.setup import WHOLE_FILE, Setup
 from agogic.engine.style import Style
+from agogic.files.render import perform, render
 from agogic.files.smf import encode_midi, parse_midi
+from agogic.models.table import parameters
 from agogic.presets.preset import Preset
 from agogic.takes.align import align
 from agogic.takes.groove import extract_groove
@@ -24,18 +25,27 @@ def rendered(score, preset, lead=False, lookahead_ms=WHOLE_FILE, **values):
 
 
 def recovery_errors(score, preset, analysis):
-    """The relative error of each weight in `preset`, but for rules that find nothing to do in `score`."""
+    """The relative error of each weight in `preset`, but for rules that find nothing to do in `score`.
+
+    Where a rule has factors, only their products with k can be heard: each of those counts as a weight.
+    """
 
     def notes(values):
         style = Style(replace(preset, values=values), {"variation": 0})
         return perform(score.song, style, Setup(WHOLE_FILE))
 
-    whole = notes(preset.values)
-    return {
-        path: abs(analysis.values.get(path, 0) / weight - 1)
-        for path, weight in preset.values.items()
-        if path.endswith(("/k", "/depth")) and weight and notes({**preset.values, path: 0}) != whole
-    }
+    def weight(values, path, factor):
+        return values.get(path, 0) * values.get(factor, 1)
+
+    whole, errors = notes(preset.values), {}
+    for path in preset.values:
+        rule, _, name = path.partition("/")
+        factors = [f"{rule}/{f}" for f in ("dur", "amp", "duroff") if f"{rule}/{f}" in parameters()]
+        for factor in (factors or [None]) if name in ("k", "depth") else ():
+            if notes({**preset.values, factor or path: 0}) != whole:
+                ratio = weight(analysis.values, path, factor) / weight(preset.values, path, factor)
+                errors[factor or path] = abs(ratio - 1)
+    return errors
 
 
 def groove_errors(entry, rows):

@@ -5,12 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from agogic.errors import AgogicError
 from agogic.files.smf import META, TEMPO, tempo_event
 from agogic.models.parameters import Length, Value
-from agogic.music.tempo_map import TempoMap
 from agogic.presets.preset import Preset
 from agogic.takes.align import Alignment, Pair
 from agogic.takes.curves import Performance
@@ -18,6 +15,7 @@ from agogic.takes.fit import fit
 from agogic.takes.plane import Point, place
 from agogic.takes.replay import Replay
 from agogic.takes.rewrite import rewritten
+from agogic.takes.take import Take
 from agogic.takes.terms import preset_of
 
 JSON_VERSION = 1
@@ -38,10 +36,6 @@ class Analysis:
     explained: dict[str, float | None]
     emotion: Point
 
-    @property
-    def bpm(self) -> float:
-        return float(60_000 * np.ptp(self.played.onset_beats) / max(np.ptp(self.played.onset_played_ms), 1.0))
-
     def as_json(self) -> dict[str, Any]:
         found = self.alignment
         curves = {"played": self.played.curves(), "fitted": self.fitted.curves()}
@@ -55,7 +49,7 @@ class Analysis:
                 "extra": len(found.extra),
                 "missing": len(found.missing),
             },
-            "bpm": round(self.bpm, 2),
+            "bpm": round(self.played.bpm, 2),
             "tempo": self.mode,
             "parameters": {path: str(v) if isinstance(v, Length) else v for path, v in self.values.items()},
             "explained": {aspect: share and round(share, 4) for aspect, share in self.explained.items()},
@@ -73,8 +67,8 @@ def analyse(alignment: Alignment, tick: Callable[[], object] = lambda: None) -> 
     if len({pair.written.beat for pair in alignment.pairs}) < _FEWEST_ONSETS:
         raise AgogicError(f"{alignment.take.name} is too short to analyse: it needs {_FEWEST_ONSETS} onsets")
     alignment = _with_plain_score(alignment) if alignment.own_grid else alignment
-    replay = Replay(alignment)
-    found = fit(replay, tick)
+    replay = Replay(alignment, tick)
+    found = fit(replay)
     values = {
         path: round(v, 3) + 0.0 if isinstance(v, float) else v for path, v in sorted(found.values.items())
     }
@@ -90,19 +84,19 @@ def analyse(alignment: Alignment, tick: Callable[[], object] = lambda: None) -> 
         preset,
         "lead" if found.lead else "follow",
         replay.explained(fitted),
-        place(found.weights),
+        place(found.estimates()),
     )
 
 
 def _with_plain_score(alignment: Alignment) -> Alignment:
     """A quantised take still has its velocities, and any rubato in its tempo events. A score has neither."""
-    take, score = alignment.take, alignment.score
+    take = alignment.take
     plain = {played: replace(written, velocity=_PLAIN_VELOCITY) for written, played in alignment.pairs}
     song, beats = rewritten(take, plain), max(note.end_beat for note in take.notes)
     if (len(take.tempo.beats) - 1) * _BEATS_PER_CLICK_CHANGE > beats:
         pace = take.tempo.ms_at(beats) / beats
         song.tracks = [[e for e in track if e.data[:2] != bytes((META, TEMPO))] for track in song.tracks]
         song.tracks[0].insert(0, tempo_event(0, pace))
-        score = replace(score, tempo=TempoMap([(0.0, pace)]))
+    score = Take.of(song, take.name)
     pairs = [Pair(score.placed(note, note.beat, note.end_beat), played) for played, note in plain.items()]
-    return replace(alignment, score=replace(score, song=song, notes=[p.written for p in pairs]), pairs=pairs)
+    return replace(alignment, score=score, pairs=pairs)

@@ -50,7 +50,10 @@ class Chart:
         curves = {"written": self._played.written_curves()}
         curves |= {"fitted": self._fitted.curves()} if self._fitted else {}
         curves["played"] = self._played.curves()
-        lanes = [self._curve_lane(name, {kind: c[name] for kind, c in curves.items()}) for name in _LANES]
+        names = [
+            name for name, curve in curves["played"].items() if len(curve.values)
+        ]  # drums have no lengths
+        lanes = [self._curve_lane(name, {kind: c[name] for kind, c in curves.items()}) for name in names]
         keys = [*reversed(curves), *["extra"] * bool(self._extra), *["missing"] * bool(self._missing)]
         return (
             '<section class="panel"><div class="tools">'
@@ -90,7 +93,7 @@ class Chart:
 
     def _roll(self) -> str:
         played = self._played
-        pitches = [note.pitch for note in (*played.notes, *self._extra, *self._missing)]
+        pitches = [note.pitch for note in played.notes] + [n.pitch for n in (*self._extra, *self._missing)]
         margin = max((24 - max(pitches) + min(pitches)) // 2, 1)
         low, high = min(pitches) - margin, max(pitches) + margin
         row = 100 / (high - low + 1)
@@ -102,8 +105,10 @@ class Chart:
                 + (f"><title>{label}</title></rect>" if label else "/>")
             )
 
-        def shown(*times_ms: Array) -> Iterator[tuple[float, ...]]:
-            return zip(*(played.shown_beat(each).tolist() for each in times_ms), strict=True)
+        def shown(starts_ms: Array, ends_ms: Array) -> Iterator[tuple[float, float]]:
+            return zip(
+                played.shown_beat(starts_ms).tolist(), played.shown_beat(ends_ms).tolist(), strict=True
+            )
 
         ends = played.beat_of(played.written_end_ms).tolist()
         softest, loudest = played.velocity.min(), played.velocity.max()
@@ -134,11 +139,8 @@ class Chart:
     def _curve_lane(self, name: str, curves: dict[str, Curve]) -> str:
         lane = _LANES[name]
         # A score's tempo may be far from the take's, and one fermata must not flatten all the rest.
-        scaled = [c.values for kind, c in curves.items() if kind != "written" and len(c.values)] or [
-            np.zeros(1)
-        ]
-        low, high = (f(np.concatenate(scaled)) for f in (np.min, np.max))
-        lower, upper = np.percentile(np.concatenate(scaled), (2, 98))
+        scaled = np.concatenate([curve.values for kind, curve in curves.items() if kind != "written"])
+        low, lower, upper, high = np.percentile(scaled, (0, 2, 98, 100))
         reach = max(upper - lower, lane.least_range)
         low, high = max(low, lower - reach), min(high, upper + reach)
         for value in curves["written"].values[:1]:
@@ -149,7 +151,7 @@ class Chart:
         low, high = low - margin, high + margin
 
         def y(value: float) -> float:
-            return 100 * (high - value) / (high - low)
+            return float(100 * (high - value) / (high - low))
 
         def line(kind: str, curve: Curve) -> str:
             points = [f"{self._x(b)} {y(v):.1f}" for b, v in zip(curve.beats, curve.values, strict=True)]

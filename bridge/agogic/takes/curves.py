@@ -63,6 +63,15 @@ class Performance:
     def keeps_to_click(self) -> bool:
         return bool(np.percentile(abs(self.onset_played_ms - self.onset_written_ms), 95) < _ON_CLICK_MS)
 
+    @property
+    def bpm(self) -> float:
+        return float(60_000 * np.ptp(self.onset_beats) / max(np.ptp(self.onset_played_ms), 1.0))
+
+    @property
+    def speed(self) -> float:
+        """The played tempo over the written one."""
+        return float(np.ptp(self.onset_written_ms) / max(np.ptp(self.onset_played_ms), 1.0))
+
     def beat_of(self, written_ms: Array) -> Array:
         return along(written_ms, self.onset_written_ms, self.onset_beats, 1 / 500)
 
@@ -78,12 +87,11 @@ class Performance:
 
     def curves(self) -> dict[str, Curve]:
         late_ms = self.played_ms - self._pulse_ms()[self.onset]
-        heard = self.pitched if self.pitched.any() else ~self.pitched
         return {
             "tempo": self._tempo(self.onset_played_ms),
             "timing": self._by_step(late_ms, 0.25),
             "loudness": self._by_step(self.velocity),
-            "articulation": self._by_step(100 * self.held_share(), notes=heard),
+            "articulation": self._by_step(100 * self.held_share(), notes=self.pitched),
         }
 
     def written_curves(self) -> dict[str, Curve]:
@@ -102,7 +110,8 @@ class Performance:
         reach = np.minimum(np.minimum(beats - beats[0], beats[-1] - beats), _PULSE_BEATS)
         behind_ms = self.onset_played_ms - self.onset_written_ms
         around = [np.interp(beats + side * reach, beats, behind_ms) for side in np.linspace(-1, 1, 17)]
-        return np.maximum.accumulate(self.onset_written_ms + np.mean(around, axis=0))
+        pulse_ms: Array = np.maximum.accumulate(self.onset_written_ms + np.mean(around, axis=0))
+        return pulse_ms
 
     def _step_beats(self, least: float) -> float:
         return least * max(ceil((self.beat[-1] - self.beat[0]) / least / _MOST_POINTS), 1)

@@ -23,9 +23,9 @@ class _Row(NamedTuple):
 
 def summary(analysis: Analysis) -> str:
     shares = ", ".join(f"{aspect} {share}" for aspect, share in _shares(analysis).items())
-    point = analysis.emotion
+    point, found = analysis.emotion, analysis.alignment
     lines = [
-        f"{analysis.alignment.take.name}: {analysis.alignment.summary()}, at {analysis.bpm:.0f} bpm",
+        f"{found.take.name}: {found.summary()}, at {analysis.played.bpm:.0f} bpm",
         *(f"  {row.model:<32}{row.weight:>6}  {row.settings}".rstrip() for row in _rows(analysis)),
         f"Explained, with --tempo {analysis.mode}: {shares or 'the take does not vary'}",
         f"Emotion: {point.quadrant} (activity {point.activity:+.2f}, valence {point.valence:+.2f})",
@@ -37,7 +37,10 @@ def write_analysis_report(path: Path | str, analysis: Analysis) -> None:
     found = analysis.alignment
     against = "" if found.own_grid else f"Against {Path(found.score.name).name}: "
     figures = {f"{aspect.capitalize()} explained": share for aspect, share in _shares(analysis).items()}
-    figures |= {"Mean tempo": f"{analysis.bpm:.0f} bpm", "Emotion": analysis.emotion.quadrant.capitalize()}
+    figures |= {
+        "Mean tempo": f"{analysis.played.bpm:.0f} bpm",
+        "Emotion": analysis.emotion.quadrant.capitalize(),
+    }
     chart = Chart(analysis.played, found.score.metre, analysis.fitted, found.extra, found.missing)
     warnings = "".join(f'<p class="panel warning">{escape(warning)}</p>' for warning in found.warnings)
     findings = f'<div class="findings">{_table(analysis)}{_plane(analysis.emotion)}</div>'

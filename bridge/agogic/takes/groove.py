@@ -167,7 +167,7 @@ def _drawn_in(groups: Whole, values: Array, size: int) -> Array:
     """Each group's mean, drawn towards 0 by as much as chance could account for it."""
     counts = np.bincount(groups, minlength=size)
     means = np.bincount(groups, values, size) / np.maximum(counts, 1)
-    seen = np.count_nonzero(counts)
+    seen = int(np.count_nonzero(counts))
     scatter = float(((values - means[groups]) ** 2).sum()) / max(len(values) - seen, 1)
     habit = max(float((counts * means**2).sum()) - seen * scatter, 0.0) / len(values)
     return means * counts * habit / np.maximum(counts * habit + _CAUTION * scatter, 1e-12)

@@ -113,5 +113,6 @@ def _written_end(note: Note, beat: float, onsets: Sequence[float], step_beats: f
     length = note.end_beat - note.beat
     index = bisect_left(onsets, beat + max(0.75 * length, 1e-6))
     if index < len(onsets) and onsets[index] - beat < max(2.5 * length, 0.51):
-        return onsets[index]
+        after = bisect_left(onsets, beat + length, index)
+        return min(onsets[max(after - 1, index) : after + 1], key=lambda onset: abs(onset - beat - length))
     return beat + max(round(length / step_beats), 1) * step_beats

@@ -1,30 +1,39 @@
 """Playing a take's score with the engine, and measuring that and the take in the same way."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from agogic.engine.drift import KNEE
 from agogic.engine.messages import Played
 from agogic.engine.setup import WHOLE_FILE, Setup
 from agogic.engine.style import Style
 from agogic.files.render import perform
+from agogic.files.smf import MidiFile
 from agogic.models.parameters import Value
 from agogic.presets.preset import Date
 from agogic.takes.align import Alignment
 from agogic.takes.curves import Array, Performance
+from agogic.takes.take import Take
 from agogic.takes.terms import preset_of
 
 ASPECTS = ("timing", "spread", "loudness", "articulation")
 RESOLUTION = (0.7, 0.5, 0.3, 0.5)  # of each in a MIDI file: ms, ms, velocity, % of the length
 
 _USUAL_INTERVAL_MS = 250.0
+_CONTEXT_BEATS = 32
+_ENDING_MS = 2600.0
 
 
 class Replay:
-    def __init__(self, alignment: Alignment) -> None:
+    def __init__(self, alignment: Alignment, tick: Callable[[], object]) -> None:
+        """`tick` is called for each performance that the engine plays."""
+        self._alignment, self._tick = alignment, tick
         self.take = Performance.of(alignment)
         self._score = alignment.score
+        self._song = _around(alignment.score, self.take.beat[0], self.take.beat[-1])
         self.span = self._date(self.take.beat[0]), self._date(self.take.beat[-1])
         self._order: list[int] = []
         # A longer interval varies more, and must not outweigh the others for that.
@@ -32,10 +41,33 @@ class Replay:
         self._in_chord = np.bincount(self.take.onset)[self.take.onset] > 1
         self.measured, self.aspect = self.measure(self.take), self._aspects()
 
+    def ending(self, notes: int) -> "Replay":
+        return Replay(replace(self._alignment, pairs=self._alignment.pairs[-notes:]), self._tick)
+
+    def likely_leads(self) -> tuple[bool, ...]:
+        """Whether the take may have followed the score's tempo (False), or set its own (True)."""
+        if not self.take.keeps_to_click:
+            return (True,)
+        return (False,) if self._alignment.take.tempo.paces == self._score.tempo.paces else (False, True)
+
+    def near_limit(self) -> NDArray[np.bool_]:
+        """Which of the measured numbers follow mode would compress, so that the rules do not add up."""
+        far = abs(self.take.onset_played_ms - self.take.onset_written_ms) > KNEE * Setup().max_late_ms
+        return np.pad(far[:-1] | far[1:], (0, len(self.measured) - len(far) + 1))
+
+    def near_end(self) -> NDArray[np.bool_]:
+        """Which of the measured numbers a final ritardando may have changed."""
+        take, times_ms = self.take, self.take.onset_written_ms
+        since_ms = times_ms[-1] - min(_ENDING_MS, np.ptp(times_ms) / 4)
+        lengths = (take.written_end_ms > since_ms)[take.pitched]
+        between = np.zeros(len(self.measured) - len(lengths) - len(times_ms) + 1, bool)
+        return np.concatenate([times_ms[1:] > since_ms, between, lengths])
+
     def play(self, values: Mapping[str, Value], lead: bool) -> Performance:
         """The take's notes as the engine plays them with these parameters."""
+        self._tick()
         setup = Setup(WHOLE_FILE, lead, metre=self._score.metre)
-        played = perform(self._score.song, Style(preset_of(values, self.span)), setup)
+        played = perform(self._song, Style(preset_of(values, self.span)), setup)
         played = sorted(played, key=lambda note: (note.channel, note.pitch, note.beat))
         self._order = self._order or _counterparts(self.take.notes, played)
         return Performance(
@@ -68,7 +100,7 @@ class Replay:
         rows = zip(ASPECTS, RESOLUTION, self._measures(self.take), self._measures(performance), strict=True)
         for aspect, resolution, theirs, ours in rows:
             even = steady if aspect == "timing" else np.ones_like(theirs)
-            total = float(((theirs - even * (even @ theirs) / max(even @ even, 1e-9)) ** 2).sum())
+            total = float(((theirs - even * (even @ theirs) / (even @ even + 1e-9)) ** 2).sum())
             varies = total > len(theirs) * resolution**2
             shares[aspect] = max(1 - float(((theirs - ours) ** 2).sum()) / total, 0.0) if varies else None
         return shares
@@ -76,6 +108,16 @@ class Replay:
     def _date(self, beat: float) -> Date:
         bar = self._score.metre.bar_at(beat)
         return Date(bar.number, max(float(beat) - bar.start_beat, 0.0) / bar.metre.unit_beats)
+
+
+def _around(score: Take, first_beat: float, last_beat: float) -> MidiFile:
+    """The score without the notes that lie far outside a passage."""
+    far = (n for n in score.notes if not first_beat - _CONTEXT_BEATS <= n.beat <= last_beat + _CONTEXT_BEATS)
+    dropped = {place for note in far for place in (note.on, note.off)}
+    tracks = [
+        [e for i, e in enumerate(track) if (t, i) not in dropped] for t, track in enumerate(score.song.tracks)
+    ]
+    return replace(score.song, tracks=tracks)
 
 
 def _counterparts(wanted: Sequence[Played], played: Sequence[Played]) -> list[int]:

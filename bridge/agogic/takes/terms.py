@@ -1,11 +1,12 @@
 """The numbers that an analysis may fit, and the preset that some weights for them stand for."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from agogic.models.parameters import Length, Value
-from agogic.models.table import lookup
+from agogic.models.rules.rule import DUR, Gap, Rule, Stress, Timing
+from agogic.models.table import lookup, models
 from agogic.presets.preset import Cue, Date, Preset
 
 _FACTORS = ("dur", "amp", "duroff")
@@ -35,43 +36,59 @@ class Term(NamedTuple):
         return param.low - param.default, param.high - param.default
 
 
+class Estimate(NamedTuple):
+    weight: float
+    doubt: float  # its standard error
+
+
 Weights = Mapping[Term, float]
 
 SPEED = Term("tempo/speed", 10)
+CHANGE = Term("tempo/change", 10)
 LEVEL = Term("loudness/level", 3, "level")
+ENDING = Term("final-ritardando/k", 0.5)
 
 _ARCHES = ("section-arch", "phrase-arch", "subphrase-arch", "group-arch")
-_TIME_AND_LEVEL = (
-    *_ARCHES,
-    *("phrase-ritardando", "duration-contrast", "melodic-charge", "harmonic-charge", "chromatic-charge"),
+_LEFT_OUT = (
+    "noise",
+    "high-sharp",  # tuning is not measured
+    "score-staccato",  # cannot be told from overall-articulation
+    "final-ritardando",  # this and the rest have terms of their own below
+    "score-legato",
+    "high-loud",
 )
-_TIME = (
-    *("double-duration", "social-duration-care", "faster-uphill", "leap-duration"),
-    *("chord-placement", "melody-lead", "kth-inegales", "ensemble-swing", "overall-articulation"),
-    *("repetition-articulation", "leap-articulation", "duration-contrast-articulation"),
-)
+_LEVEL_ONLY = ("melody-emphasis", "busy-loud", "octave-loud")
+_TIME_ONLY = ("melody-lead", "kth-inegales", "ensemble-swing")
 _FRAMES = (Length(0.5), Length(1.0), Length(2.0), Length(bars=1), Length(bars=2))
+
+
+def _rule_terms() -> Iterator[Term]:
+    """Every rule takes part: through its factors if it has them, else through k."""
+    for name, rule in models().items():
+        if not isinstance(rule, Rule) or name in _LEFT_OUT:
+            continue
+        factors = [param.name for param in rule.params if param.name in _FACTORS]
+        yield from (Term(f"{name}/amp", 2, "level") if f == "amp" else Term(f"{name}/{f}") for f in factors)
+        if not factors:
+            timed = isinstance(rule, Timing | Gap) or name in _TIME_ONLY
+            stressed = isinstance(rule, Stress) or name in _LEVEL_ONLY
+            yield Term(f"{name}/k", 1, "both" if timed == stressed else "time" if timed else "level")
+
 
 TERMS = (
     SPEED,
     LEVEL,
-    Term("tempo/change", 10),
+    CHANGE,
     Term("tempo/shape", shapes="tempo/change"),
-    *(Term(f"{rule}/dur") for rule in _TIME_AND_LEVEL),
-    *(Term(f"{rule}/amp", 2, "level") for rule in _TIME_AND_LEVEL),
-    *(
-        Term(f"{rule}/{part}")
-        for rule in ("punctuation", "phrase-articulation")
-        for part in ("dur", "duroff")
-    ),
-    *(Term(f"{rule}/k") for rule in _TIME),
-    *(Term(f"{rule}/k", bent=True) for rule in ("final-ritardando", "score-legato")),
-    *(Term(f"{rule}/k", 1, "level") for rule in ("melody-emphasis", "busy-loud", "octave-loud")),
+    *_rule_terms(),
+    Term("score-legato/k", bent=True),
+    ENDING,
     *(Term("high-loud/k", 1, "level", ("high-loud/curve", curve)) for curve in ("linear", "compressed")),
     Term("accent/depth", 10, "level"),
     Term("melody-emphasis/bass", 0.5, "level", shapes="melody-emphasis/"),
     *(Term(f"{arch}/turn", 0.15, "both", shapes=f"{arch}/") for arch in _ARCHES[:3]),
     *(Term(f"{arch}/next", 0.5, "both", shapes=f"{arch}/") for arch in _ARCHES[1:3]),
+    *(Term(f"phrase-arch/{shape}", 0.7, "both", shapes="phrase-arch/") for shape in ("acc", "power")),
     *(Term(f"{arch}/last", 0.5, shapes=f"{arch}/dur") for arch in _ARCHES[1:3]),
     *(Term("rubato/swing", 10, given=("rubato/frame", frame)) for frame in _FRAMES[:3]),
     *(Term("rubato/intensity", 0.15, given=("rubato/frame", frame)) for frame in _FRAMES[1:]),
@@ -90,9 +107,10 @@ def values_of(weights: Weights) -> dict[str, Value]:
             values[term.path] = lookup(term.path).default + weight
         values |= [term.given] if term.given else []
     for rule, found in factors.items():
-        # k is the weight on timing, unless the other factor could then not be large enough.
-        largest, timing = max(found.values(), key=abs), found.get(f"{rule}/dur", 0.0)
-        if k := timing if abs(timing) * lookup(f"{rule}/dur").high >= abs(largest) else largest:
+        # Only the products can be heard. k is the rule's main effect, unless that is too faint.
+        main = f"{rule}/{'amp' if rule.endswith('-charge') else 'dur'}"
+        largest, weight = max(found.values(), key=abs), found.get(main, 0.0)
+        if k := weight if abs(weight) * DUR.high >= abs(largest) else largest:
             values[f"{rule}/k"] = k
             values |= {t.path: found.get(t.path, 0.0) / k for t in TERMS if t.model == rule and t.factor}
     return values
