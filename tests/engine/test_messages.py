@@ -115,3 +115,9 @@ def test_a_program_change_chooses_a_preset():
     stage.play([(2990, bytes((midi.PROGRAM, 1)))], notes(tune(2)), clock(9))
     assert not any(stage.lateness[:8]) and all(stage.lateness[8:])
     assert PresetChosen("natural") in stage.reports
+
+
+def test_loud_notes_that_are_made_louder_still_differ():
+    written = [(500 * n, on(60 + n, velocity)) for n, velocity in enumerate((80, 96, 102, 108, 127))]
+    played = Stage('<loudness level="4 dB"/>').play(written).played
+    assert [note.played_velocity for note in played] == [101, 120, 124, 126, 127]

@@ -15,7 +15,7 @@ from agogic.engine.setup import Setup
 from agogic.engine.style import Hooks, Role, Style
 from agogic.engine.stylist import Mix
 from agogic.models.base import Release, Scene, Touch
-from agogic.models.general import velocity_after
+from agogic.models.general import KNEE_VELOCITY, under_the_ceiling, velocity_after
 from agogic.music.grid import snap
 from agogic.music.sheet import Note
 
@@ -124,7 +124,8 @@ class Interpreter:
                 own_ms += self._span_ms(beat, moved, pace)
             written = touch.note.velocity
             velocity = written + role.amount * (touch.velocity - written)
-            velocity = velocity_after(velocity, role.amount * touch.level_db, role.curve)
+            louder = velocity_after(velocity, role.amount * touch.level_db, role.curve)
+            velocity = louder if louder <= KNEE_VELOCITY else under_the_ceiling(louder, velocity)
             plan.offset_ms += share * own_ms + weight * shared_ms
             plan.velocity += weight * (velocity - written)
             plan.cents += share * touch.cents

@@ -1,6 +1,6 @@
 """Parameters that the engine itself acts on."""
 
-from math import log10
+from math import log10, tanh
 
 from agogic.models.base import Model
 from agogic.models.parameters import Kind, Param, choice
@@ -13,6 +13,7 @@ _CURVES = {
     "soundblaster": (66.603, 3.2466, 0.1008, 0.0024, 0.00002),
     "yamaha-p90": (64.0, 3.3468, 0.0554),
 }
+KNEE_VELOCITY = 112.0
 _QUIETEST_DB, _LOUDEST_DB = -25.0, 20.0  # every curve rises between these
 
 
@@ -79,6 +80,13 @@ def velocity_after(velocity: float, level_db: float, curve: str) -> float:
         return float(velocity * 10 ** (min(level_db, 100.0) / 40))
     written_db = level_of(velocity, curve)
     return velocity + _on_curve(written_db + level_db, curve) - _on_curve(written_db, curve)
+
+
+def under_the_ceiling(louder: float, velocity: float) -> float:
+    """Let a rise from `velocity` flatten out towards 127, so that loud notes still differ."""
+    knee = max(velocity, KNEE_VELOCITY)
+    room = 127.5 - knee
+    return knee + room * tanh((louder - knee) / room) if louder > knee and room > 0 else louder
 
 
 def level_of(velocity: float, curve: str = "standard") -> float:
