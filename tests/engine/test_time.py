@@ -132,3 +132,7 @@ def test_a_players_own_timing_is_kept():
 def test_a_note_is_cut_as_far_as_its_end_is_known(lookahead_ms, held_ms):
     (note,) = Stage('<articulation length="50%"/>', lookahead_ms).play(notes([(1, 2, 60)]), clock(9)).played
     assert note.played_end_ms - note.played_ms == pytest.approx(held_ms, abs=0.1)
+
+
+def test_a_morph_with_no_target_gets_a_notice():
+    assert "morph does nothing" in Stage(style("swing", morph=1)).play(EIGHTHS).notices[0]

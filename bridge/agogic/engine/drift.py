@@ -11,9 +11,47 @@ from agogic.music.sheet import Onset
 
 KNEE = 0.8  # drift is exact up to this share of its limit, and compressed smoothly from there
 _PAYBACK_BARS = 2
+_RECOUNT_BEATS = 256.0
 _PUSH_MS = 400.0  # how sluggishly the players follow a hand
 _UNLIMITED_HOLD_MS = 600.0  # how far the hand holds back where there is no late limit
 _SHOWN_MS = 1000.0
+
+
+class _Debt:
+    """The time still owed for recent stretches. One of age `a`, from 0 to 1, counts (1 − a)(1 − 3a).
+
+    That has a mean of 0, so steady stretching leaves no lag. And it is a polynomial, so three running sums
+    stand for any number of stretches.
+    """
+
+    def __init__(self) -> None:
+        self._stretches: deque[tuple[float, float]] = deque()  # beat, ms
+        self._now = 0.0
+        self._sums = (0.0, 0.0, 0.0)  # of ms, times the beat to the power 0, 1 and 2
+
+    def after(self, beats: float, stretch_ms: float, span_beats: float) -> float:
+        stretches, now = self._stretches, self._now + beats
+        if now > _RECOUNT_BEATS:  # before rounding errors can grow
+            stretches = self._stretches = deque((then - now, ms) for then, ms in stretches)
+            now = 0.0
+            zeroth, first, second = (sum(ms * then**power for then, ms in stretches) for power in range(3))
+        else:
+            zeroth, first, second = self._sums
+        if stretch_ms:
+            stretches.append((now, stretch_ms))
+            zeroth, first, second = (
+                zeroth + stretch_ms,
+                first + stretch_ms * now,
+                second + stretch_ms * now * now,
+            )
+        while stretches and now - stretches[0][0] >= span_beats:
+            then, ms = stretches.popleft()
+            zeroth, first, second = zeroth - ms, first - ms * then, second - ms * then * then
+        self._now, self._sums = now, (zeroth, first, second)
+        if not stretches:
+            return 0.0
+        aged, aged_twice = now * zeroth - first, now * now * zeroth - 2 * now * first + second
+        return zeroth - 4 * aged / span_beats + 3 * aged_twice / span_beats**2
 
 
 class Drift:
@@ -22,25 +60,16 @@ class Drift:
         self.behind_ms = 0.0  # not to be paid back
         self._latest = (-inf, 0.0)  # the last offset given, and for when
         self._squeezed_ms = -inf
-        self._stretches: deque[tuple[float, float]] = deque()  # when, in beats played, and how many ms
-        self._played_beats = 0.0
+        self._debt = _Debt()
         self._before = self._last = (-inf, 0.0, 0.0)  # an onset's time, what is owed, and `behind_ms`
         self._payback_ms = 1.0
         self._push = (0.0, 0.0, -inf)  # heading for, from, since
 
     def step(self, onset: Onset, beats: float, stretch_ms: float) -> None:
         """Go on by `beats` to `onset`, which comes `stretch_ms` later for it."""
-        now, span = self._played_beats + beats, _PAYBACK_BARS * onset.bar.length_beats
-        self._played_beats, self._payback_ms = now, span * onset.ms_per_beat
-        stretches = self._stretches
-        if stretch_ms:
-            stretches.append((now, stretch_ms))
-        while stretches and now - stretches[0][0] >= span:
-            stretches.popleft()
-        owed_ms = 0.0
-        for then, ms in stretches:  # this kernel's mean is 0, so steady stretching leaves no lag
-            age = (now - then) / span
-            owed_ms += ms * (1 - age) * (1 - 3 * age)
+        span_beats = _PAYBACK_BARS * onset.bar.length_beats
+        self._payback_ms = span_beats * onset.ms_per_beat
+        owed_ms = self._debt.after(beats, stretch_ms, span_beats)
         self._before, self._last = self._last, (onset.time_ms, owed_ms, self.behind_ms)
 
     def push(self, share: float, time_ms: float) -> None:

@@ -298,15 +298,17 @@ class Engine:
         if style is not self._aimed:
             self._reader.update_metre()
             self._performer.swells.wake(written_ms)
-            if not setup.lead and (not self._aimed or style.preset is not self._aimed.preset):
-                self._warn_of_tempo(style)
+            if not self._aimed or style.preset is not self._aimed.preset:
+                self._warn_of_idle_settings(style)
         self._aimed, self._pushing, self._coarse_pace_ms = style, pushing, coarse_ms
         self._foresight_ms, drift.early_ms = room_for(setup, style, coarse_ms, pushing)
         self._endings.foresight_ms = self._foresight_ms
         drift.push(push, written_ms)
 
-    def _warn_of_tempo(self, style: Style) -> None:
-        tracks = (role.track("tempo") for role in style.roles)
+    def _warn_of_idle_settings(self, style: Style) -> None:
+        if style.morph and not style.morph_target:
+            self._notify(f"morph does nothing, as {style.preset.name} names no preset to morph to")
+        tracks = [] if self._setup.lead else [role.track("tempo") for role in style.roles]
         if any(s.bpm or s.to or s.speed != 100 for track in tracks for s in track.variants()):
             self._notify(f"{style.preset.name} states a bpm or a speed, which applies only with --tempo lead")
 
