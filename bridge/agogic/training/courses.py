@@ -84,8 +84,8 @@ class PianoCourse(Course):
         notes = np.arange(len(releases))
         return {
             "strike": Rows(np.concatenate(strikes), notes),
-            "step": Rows(matrix(steps), np.array(tops)),
-            "release": Rows(matrix(releases), notes),
+            "step": Rows(matrix(steps, len(weights.networks["step"].direct)), np.array(tops)),
+            "release": Rows(matrix(releases, len(weights.networks["release"].direct)), notes),
         }
 
 
@@ -127,7 +127,7 @@ class CommaCourse(Course):
     def read(self, piece: Piece, weights: Weights, turn: int, random: np.random.Generator) -> dict[str, Rows]:
         ahead_ms = _COMMA_SIGHTS_MS[turn % len(_COMMA_SIGHTS_MS)]
         rows = {note: commas.comma_row(event, after) for note, event, after in _neighbours(piece, ahead_ms)}
-        inputs = matrix(list(rows.values())).reshape(-1, self.layout.networks["comma"].inputs)
+        inputs = matrix(list(rows.values()), self.layout.networks["comma"].inputs)
         return {"comma": Rows(inputs, np.array(list(rows), np.int64))}
 
 

@@ -69,7 +69,10 @@ def rebuild(folder: Path, only: str | None, seed: int, into: Path) -> None:
     """Train the factory performers on the corpora vienna4x22 and groove in FOLDER."""
     for model in [only] if only else SOURCES:
         source = SOURCES[model]
-        trainer = Trainer(source.course, read_corpus(folder / source.corpus, source.split), seed)
+        pieces = read_corpus(folder / source.corpus, source.split)
+        if isinstance(source.course, DrumCourse):  # five takes in 6/8 would be all it knew of triplets
+            pieces = [piece for piece in pieces if piece.metre.bar(1).metre.unit < 8]
+        trainer = Trainer(source.course, pieces, seed)
         with progress(model, trainer.work(fits=1)) as trainer.on_progress:
             trainer.prepare()
             weights = replace(trainer.fit(), credit=source.credit)

@@ -6,6 +6,7 @@ from agogic.listening import Event
 from agogic.models.base import Scene, Settings
 from agogic.models.layers.strength import metrical_strength
 from agogic.models.learned.memory import within
+from agogic.models.learned.network import packed
 from agogic.models.learned.weights import Layout, Wiring
 from agogic.models.parameters import Param
 from agogic.models.rules.breath import Punctuation
@@ -15,7 +16,7 @@ COMMAS = Layout("commas", {"comma": Wiring(24, ("comma",))})
 _BARS_BEHIND = 1.503  # from the note after the comma; telling the tune from the rest takes half a bar more
 
 
-def comma_row(event: Event, after: Event) -> list[float]:
+def comma_row(event: Event, after: Event) -> bytes:
     """The lengths, intervals and metrical places of five notes, for a comma between the third and fourth."""
     first_beat = after.onset.beat - _BARS_BEHIND * after.onset.bar.length_beats
     before = _since(event.before, first_beat)
@@ -28,7 +29,7 @@ def comma_row(event: Event, after: Event) -> list[float]:
     ]
     into, leap, onward = (e.interval or 0 if e else 0 for e in (before, event, after))
     strengths = [metrical_strength(e.onset.beat, e.onset.bar) * e.onset.placed for e in (event, after)]
-    return [
+    return packed(
         *lengths,
         *(min(length, 0.0) for length in lengths),
         max(lengths),
@@ -42,7 +43,7 @@ def comma_row(event: Event, after: Event) -> list[float]:
         *strengths,
         after.onset.placed and strengths[1] == 1,
         strengths[1] < strengths[0],
-    ]
+    )
 
 
 def _since(event: Event | None, first_beat: float) -> Event | None:

@@ -20,6 +20,9 @@ _STEPS = 32  # sixteenths remembered, and no more than two bars
 _AHEAD = 3  # sixteenths
 _SILENCE = bytes(_WIDTH * _STEPS)
 _MAX_ONSETS = 24
+# A sequencer can strike more at once than any drummer did, and the network would make nonsense of that.
+_MOST_AT_ONCE = 3
+_BY_RANK = [DRUMS.index(drum) for drum in dict.fromkeys(("kick", "snare", "crash", "ride", *DRUMS))]
 
 
 class Station(NamedTuple):
@@ -37,6 +40,9 @@ class Station(NamedTuple):
         drums = bytearray(_WIDTH)
         for note in notes:
             drums[self.kit.drums[note.pitch]] = 1
+        if len(notes) > _MOST_AT_ONCE:
+            for drum in [drum for drum in _BY_RANK if drums[drum]][_MOST_AT_ONCE:]:
+                drums[drum] = 0
         return bytes(drums)
 
 

@@ -19,7 +19,7 @@ from agogic.models.learned.network import matrix_of_bytes
 from agogic.models.learned.performer import LOUDNESS, NOISE, STRAY, K, Performer
 from agogic.models.learned.weights import Layout, Weights, Wiring
 from agogic.models.parameters import Kind, Param, choice
-from agogic.music.sheet import Onset
+from agogic.music.sheet import Note, Onset
 
 DRUMMER = Layout("drummer", {"strike": Wiring(INPUTS, ("loudness", "timing"))})
 
@@ -43,7 +43,7 @@ def plan_at(onset: Onset, weights: Weights, station: Station) -> DrumPlan | None
     last: DrumPlan | None = latest(onset, weights.key, onset.bar.number - 2)
     pattern = pattern_at(onset, station.struck(hits), last.pattern if last else None)
     inputs = matrix_of_bytes(drum_rows(onset, hits, pattern, station), INPUTS)
-    outputs = weights.networks["strike"](inputs).tolist()
+    outputs = weights.networks["strike"].few(inputs)
     for note, output in zip(hits, outputs, strict=True):
         pattern.played[station.kit.drums[note.pitch]] = output
     plan = onset.memo[weights.key] = DrumPlan(len(onset.notes), hits, inputs, outputs, station, pattern)
@@ -82,11 +82,12 @@ class Drummer(Performer):
         if not note.drum and note.channel != settings.channel - 1:
             return
         loudness, timing = weights.spreads["loudness"], weights.spreads["timing"]
-        levels = offsets_ms = [0.0] * len(touches)  # with no position there is no pattern, only noise
+        levels: dict[Note, float] = {}  # with no position there is no pattern, only noise
+        offsets_ms = [0.0] * len(touches)
         station = Station(settings.kit, settings.feel, settings.channel - 1)
         if note.onset.placed and (plan := plan_at(note.onset, weights, station)):
             outputs = dict(zip(plan.notes, plan.outputs, strict=True))
-            levels = [loudness.total * outputs.get(touch.note, (0.0, 0.0))[0] for touch in touches]
+            levels = {hit: loudness.total * output[0] for hit, output in outputs.items()}
             # Between the sixteenths the music is swung already, unless such notes were learned too.
             if not plan.inputs[0, OFF_GRID_INPUT] or weights.networks["strike"].heeds(OFF_GRID_INPUT):
                 offsets_ms = [timing.total * outputs.get(touch.note, (0.0, 0.0))[1] for touch in touches]

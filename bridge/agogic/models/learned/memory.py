@@ -1,5 +1,6 @@
 """What a performer remembers of its own playing. Bar lines cut it, so a take can start anywhere."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import tanh
 from typing import TYPE_CHECKING, Any
@@ -45,8 +46,8 @@ class _Tally:
     count: int
 
 
-def anchored(levels: list[float], onset: Onset, key: str, band: float) -> list[float]:
-    """`levels`, less what it takes to press the mean of this bar and the last smoothly into ±`band`."""
+def excess(levels: Sequence[float], onset: Onset, key: str, band: float) -> float:
+    """What to take from an onset's `levels` to ease the mean of this bar and the last into ±`band`."""
     tally: _Tally | None = onset.memo.get(key)
     if tally is None:
         bar = onset.bar.number
@@ -57,12 +58,12 @@ def anchored(levels: list[float], onset: Onset, key: str, band: float) -> list[f
             tally = _Tally(bar, 0.0, old.last_total, old.last_count, old.total, old.count)
         else:
             tally = _Tally(bar, 0.0, old.total, old.count, 0.0, 0)
+        tally.total += sum(levels)
+        tally.count += len(levels)
         mean = (tally.last_total + tally.total) / max(tally.last_count + tally.count, _DOUBT_NOTES)
         tally.excess = mean - (band and band * tanh(mean / band))
         onset.memo[key] = tally
-    tally.total += sum(levels)
-    tally.count += len(levels)
-    return [level - tally.excess for level in levels]
+    return tally.excess
 
 
 def within(value: float, limit: float) -> float:

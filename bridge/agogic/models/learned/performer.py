@@ -1,13 +1,15 @@
 """What the pianist and the drummer have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import ClassVar
 
 from agogic.models.base import Model, Scene, Settings, Touch
-from agogic.models.learned.memory import anchored
+from agogic.models.learned.memory import excess
 from agogic.models.learned.weights import Layout, Spread, Weights, shipped
 from agogic.models.noise import coloured, stream, white
 from agogic.models.parameters import Param
+from agogic.music.sheet import Note
 
 K = Param("k", 0.0, 0, 3, "", "Weight of the network beside the rules: 1 is as learned, 0 is off")
 LOUDNESS = Param("loudness", 1.0, 0, 4, "", "A factor on its changes of velocity")
@@ -38,25 +40,34 @@ class Performer(Model):
         size = settings.noise * scene.variation
         if not size:
             return [0.0] * len(touches)
-        beat, purpose = touches[0].note.onset.beat, f"{self.name} {output}"
-        wander = spread.shared and spread.shared * self.wander(purpose, beat, scene)
-        key = stream(scene.seed, scene.player, purpose + " scatter")
+        beat = touches[0].note.onset.beat
+        shared_key, key = _streams(scene.seed, scene.player, self.name, output)
+        wander = spread.shared and spread.shared * coloured(shared_key, beat, _COLOUR)
         return [size * (wander + spread.own * white(key, beat, touch.note.pitch)) for touch in touches]
 
-    def wander(self, purpose: str, beat: float, scene: Scene) -> float:
-        return coloured(stream(scene.seed, 0, purpose), beat, _COLOUR)
+    def wander(self, output: str, beat: float, scene: Scene) -> float:
+        return coloured(_streams(scene.seed, 0, self.name, output)[0], beat, _COLOUR)
 
     def weigh(
-        self, touches: Sequence[Touch], levels: list[float], spread: Spread, settings: Settings, scene: Scene
+        self,
+        touches: Sequence[Touch],
+        levels: Mapping[Note, float],
+        spread: Spread,
+        settings: Settings,
+        scene: Scene,
     ) -> None:
-        """Add `levels`, in steps of velocity, with their noise."""
-        gain = settings.k * settings.loudness
-        levels = anchored(
-            [gain * level for level in levels], touches[0].note.onset, self.name, settings.stray
-        )
+        """Add `levels`, in steps of velocity, with their noise. They cover the onset on all channels."""
+        gain, onset = settings.k * settings.loudness, touches[0].note.onset
+        less = excess([gain * level for level in levels.values()], onset, self.name, settings.stray)
         noises = self.noise("loudness", spread, touches, settings, scene)
-        for touch, level, noise in zip(touches, levels, noises, strict=True):
+        for touch, noise in zip(touches, noises, strict=True):
+            level = gain * levels.get(touch.note, 0.0) - less
             touch.velocity += (level + settings.k * noise) * room(touch.note.velocity)
+
+
+@lru_cache(maxsize=256)
+def _streams(seed: int, player: int, model: str, output: str) -> tuple[int, int]:
+    return stream(seed, 0, f"{model} {output}"), stream(seed, player, f"{model} {output} scatter")
 
 
 def room(velocity: float) -> float:

@@ -7,7 +7,7 @@ from math import exp, tanh
 from agogic.models.base import Needs, Release, Scene, Settings, Touch
 from agogic.models.learned import advice, piano_rules
 from agogic.models.learned.memory import Plan, latest, within
-from agogic.models.learned.network import matrix
+from agogic.models.learned.network import matrix, packed
 from agogic.models.learned.performer import LOUDNESS, NOISE, STRAY, K, Performer
 from agogic.models.learned.piano_inputs import (
     FEEDBACK_INPUTS,
@@ -20,7 +20,7 @@ from agogic.models.learned.piano_inputs import (
 from agogic.models.learned.texture import Texture, chord_at
 from agogic.models.learned.weights import Layout, Weights, Wiring
 from agogic.models.parameters import Param
-from agogic.music.sheet import Onset
+from agogic.music.sheet import Note, Onset
 
 PIANIST = Layout(
     "pianist",
@@ -42,12 +42,17 @@ _PEDALLED_CUT = 0.6
 @dataclass(slots=True)
 class PianoPlan(Plan):
     texture: Texture
-    rows: list[list[float]]  # of the score alone
+    rows: list[bytes]  # of the score alone
+    lengthened: dict[
+        Note, tuple[tuple[float, Settings, Scene], float]
+    ]  # an end is asked about more than once
 
-    def step_inputs(self, weights: Weights, scene: Scene) -> list[float]:
-        return self.rows[-1] + advice.stretches(weights.rules["step"], self.texture.chord.onset, scene)
+    def step_inputs(self, weights: Weights, scene: Scene) -> bytes:
+        if rules := weights.rules["step"]:
+            return self.rows[-1] + packed(*advice.stretches(rules, self.texture.chord.onset, scene))
+        return self.rows[-1]
 
-    def release_inputs(self, place: int, length_beats: float) -> list[float]:
+    def release_inputs(self, place: int, length_beats: float) -> bytes:
         return self.rows[place] + length_row(self.texture, length_beats)
 
 
@@ -62,10 +67,13 @@ def plan_at(onset: Onset, weights: Weights, scene: Scene) -> PianoPlan | None:
     texture = Texture(chord)
     rows = score_rows(texture)
     feedback = feedback_row(latest(onset, weights.key, onset.bar.number))
-    advised = advice.levels_db(weights.rules["strike"], chord.notes, scene)
-    inputs = matrix([row + feedback + levels for row, levels in zip(rows, advised, strict=True)])
-    outputs = weights.networks["strike"](inputs).tolist()
-    plan = onset.memo[weights.key] = PianoPlan(chord.seen, chord.notes, inputs, outputs, texture, rows)
+    network, whole_rows = weights.networks["strike"], [row + feedback for row in rows]
+    if rules := weights.rules["strike"]:
+        advised = advice.levels_db(rules, chord.notes, scene)
+        whole_rows = [row + packed(*levels) for row, levels in zip(whole_rows, advised, strict=True)]
+    inputs = matrix(whole_rows, len(network.direct))
+    outputs = network.few(inputs)
+    plan = onset.memo[weights.key] = PianoPlan(chord.seen, chord.notes, inputs, outputs, texture, rows, {})
     return plan
 
 
@@ -97,20 +105,19 @@ class Pianist(Performer):
         plan = plan_at(touches[0].note.onset, weights, scene)
         if plan is None:
             return
-        places = [plan.notes.index(touch.note) for touch in touches]
         texture, spread = plan.texture, weights.spreads["loudness"]
-        levels = [
-            spread.total * plan.outputs[place][0] + piano_rules.louder(texture, place, settings)
-            for place in places
-        ]
+        levels = {
+            note: spread.total * plan.outputs[place][0] + piano_rules.louder(texture, place, settings)
+            for place, note in enumerate(plan.notes)
+        }
         self.weigh(touches, levels, spread, settings, scene)
         if len(plan.notes) > 1:
             spread = weights.spreads["asynchrony"]
             lags_ms = _lags_ms(plan, spread.total, settings)
             noises = self.noise("asynchrony", spread, touches, settings, scene)
             gain = settings.k * settings.asynchrony * _freedom(texture)
-            for touch, place, noise in zip(touches, places, noises, strict=True):
-                touch.delay_ms += gain * (lags_ms[place] + noise)
+            for touch, noise in zip(touches, noises, strict=True):
+                touch.delay_ms += gain * (lags_ms[plan.notes.index(touch.note)] + noise)
 
     def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
         weights = self.weights(settings)
@@ -121,7 +128,7 @@ class Pianist(Performer):
         slower = spread.total * weights.networks["step"].one(plan.step_inputs(weights, scene))
         slower += piano_rules.slower(plan.texture, settings)
         if size := settings.noise * scene.variation:
-            slower += size * spread.shared * self.wander("pianist tempo", onset.next.beat, scene)
+            slower += size * spread.shared * self.wander("tempo", onset.next.beat, scene)
         step_ms = min((onset.next.beat - onset.beat) * onset.ms_per_beat, settings.reach)
         return float(step_ms * within(settings.k * settings.tempo * slower, 0.7))
 
@@ -130,11 +137,15 @@ class Pianist(Performer):
         plan: PianoPlan | None = note.onset.memo.get(weights.key)
         if plan is None or not note.length_beats or not settings.articulation or note not in plan.notes:
             return
-        spread = weights.spreads["articulation"]
-        inputs = plan.release_inputs(plan.notes.index(note), note.length_beats)
-        longer = spread.total * weights.networks["release"].one(inputs)
-        longer += self.noise("articulation", spread, [release.touch], settings, scene)[0]
-        change = exp(within(settings.k * settings.articulation * longer, 3)) - 1
+        question = note.length_beats, settings, scene
+        answered, change = plan.lengthened.get(note, (None, 0.0))
+        if answered != question:
+            spread = weights.spreads["articulation"]
+            inputs = plan.release_inputs(plan.notes.index(note), note.length_beats)
+            longer = spread.total * weights.networks["release"].one(inputs)
+            longer += self.noise("articulation", spread, [release.touch], settings, scene)[0]
+            change = exp(within(settings.k * settings.articulation * longer, 3)) - 1
+            plan.lengthened[note] = question, change
         length_ms = note.length_beats * note.onset.ms_per_beat
         if change > 0:
             limit = min(_MAX_OVERLAP_MS / length_ms, max(settings.cut / 100, 0.1))

@@ -7,33 +7,34 @@ from math import log2, tanh
 
 from agogic.models.layers.strength import OFFBEAT, PULSE, metrical_strength
 from agogic.models.learned.memory import Plan, within
+from agogic.models.learned.network import packed
 from agogic.models.learned.texture import USUAL_GAP_MS, Texture
 from agogic.music.sheet import Onset
 
 SCORE_INPUTS, FEEDBACK_INPUTS, LENGTH_INPUTS = 62, 2, 4
 
 
-def score_rows(texture: Texture) -> list[list[float]]:
+def score_rows(texture: Texture) -> list[bytes]:
     """A row for each note of the chord."""
-    shared = _metre(texture) + _rhythm(texture) + _shape(texture)
+    shared = packed(*_metre(texture), *_rhythm(texture), *_shape(texture))
     return [shared + row for row in _notes(texture)]
 
 
-def feedback_row(last: Plan | None) -> list[float]:
+def feedback_row(last: Plan | None) -> bytes:
     """How loud it played the top and the bottom of the last chord, if that was in this bar."""
-    return [last.outputs[-1][0], last.outputs[0][0]] if last else [0.0, 0.0]
+    return packed(last.outputs[-1][0], last.outputs[0][0]) if last else packed(0.0, 0.0)
 
 
-def length_row(texture: Texture, length_beats: float) -> list[float]:
+def length_row(texture: Texture, length_beats: float) -> bytes:
     """What is added to a note's row once its length is known."""
     length = log2(max(length_beats, 0.02))
     absolute = length + log2(texture.chord.onset.ms_per_beat / USUAL_GAP_MS)
-    return [
+    return packed(
         within(absolute, 3),
         tanh(absolute),
         within(length - log2(texture.usual_gap), 3),
         within(length - log2(texture.next_gap), 2),
-    ]
+    )
 
 
 def _strength(onset: Onset) -> float:
@@ -102,20 +103,20 @@ def _shape(texture: Texture) -> list[float]:
     ]
 
 
-def _notes(texture: Texture) -> list[list[float]]:
+def _notes(texture: Texture) -> list[bytes]:
     chord, size = texture.chord, len(texture.chord.notes)
     before = [note.pitch for note in texture.past[0].notes] if texture.past else [-24]
     lengths = [log2(length) for length in texture.lengths]
     mean_length, usual_gap, next_gap = sum(lengths) / size, log2(texture.usual_gap), log2(texture.next_gap)
     voices, slow = log2(size + texture.held), texture.slowness
-    rows: list[list[float]] = []
+    rows = []
     for place, note in enumerate(chord.notes):
         pitch, length = note.pitch, lengths[place]
         tune = pitch == texture.sounding_top
         top = size > 1 and pitch == chord.top
         step = min([abs(other - pitch) for other in before])
         rows.append(
-            [
+            packed(
                 (pitch - 64) / 12,
                 (pitch - texture.mean_pitch) / 12,
                 tanh((pitch - chord.total / size) / 12),
@@ -143,6 +144,6 @@ def _notes(texture: Texture) -> list[list[float]]:
                 texture.times_heard(pitch),
                 texture.keys >> 4 * pitch & 15 > 0,
                 not texture.classes >> pitch % 12 & 1,
-            ]
+            )
         )
     return rows

@@ -1,0 +1,121 @@
+"""The learned performers' figures, as docs/learned.md gives them.
+
+python -m tests.bench.learned [piano] [drums] [pieces] [commas] [cost] [training]
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from agogic.engine.setup import LOOKAHEADS_MS, WHOLE_FILE, Setup
+from agogic.engine.style import Style
+from agogic.files.render import perform
+from agogic.files.smf import write_midi
+from agogic.models.learned.piano_rules import RULES
+from agogic.presets.library import load_preset
+from agogic.training.corpus import read_corpus
+from agogic.training.factory import SOURCES
+from agogic.training.trainer import Trainer
+from tests.bench.likeness import deadpan, humanizer, load_corpus, measure, preset_performer, report
+from tests.support import DATA, agogic
+from tests.training.marked import leave_one_out, read_marked
+from tests.training.playing import as_played
+
+CORPORA = DATA / "performances"
+STUDIO, TIGHT, LIVE = (Setup(LOOKAHEADS_MS[name]) for name in ("studio", "tight", "live"))
+STILL = {"variation": 0.0}
+NO_RULES = {f"pianist/{rule.name}": 0.0 for rule in RULES} | {"accent/depth": 0.0}
+
+
+def show(title, pieces, preset, live, setup):
+    report(title, measure(pieces, preset_performer(Style(load_preset(preset), live), setup)))
+
+
+def piano():
+    pieces = load_corpus(CORPORA / "asap")
+    print(f"asap, {len(pieces)} pieces")
+    show("piano, studio, variation 0", pieces, "piano", STILL, STUDIO)
+    show("  on the half that played no part in making it", pieces[1::2], "piano", STILL, STUDIO)
+    show("  the network alone", pieces, "piano", STILL | NO_RULES, STUDIO)
+    show("piano, studio, as shipped", pieces, "piano", {}, STUDIO)
+    show("piano, whole file, lead, variation 0", pieces, "piano", STILL, Setup(WHOLE_FILE, lead=True))
+    show("piano, tight, variation 0", pieces, "piano", STILL, TIGHT)
+    show("piano, live, variation 0", pieces, "piano", STILL, LIVE)
+    report("random humanizer", measure(pieces, humanizer()))
+
+
+def drums():
+    pieces = load_corpus(CORPORA / "groove")
+    print(f"groove, {len(pieces)} takes")
+    show("drums, tight, variation 0", pieces, "drums", STILL, TIGHT)
+    show("drums, tight, as shipped", pieces, "drums", {}, TIGHT)
+    show("drums, studio, variation 0", pieces, "drums", STILL, STUDIO)
+    show("drums, live, variation 0", pieces, "drums", STILL, LIVE)
+    report("random humanizer", measure(pieces, humanizer()))
+
+
+def pieces():
+    """The factory pianist's course, tested on each Vienna piece in turn after training on the others."""
+    corpus, figures = read_corpus(CORPORA / "vienna4x22"), []
+    for left_out in corpus:
+        masks = [np.full(len(piece.pitch), piece is left_out) for piece in corpus]
+        trainer = Trainer(SOURCES["pianist"].course, corpus, seed=0)
+        trainer.prepare(masks)
+        figures.append(trainer.likeness(trainer.fit(masks), masks))
+    print(
+        "Vienna, leaving one piece out:",
+        {k: round(float(np.mean([f[k] for f in figures])), 2) for k in figures[0]},
+    )
+
+
+def commas():
+    melodies = read_marked(DATA / "kth" / "marked")
+    for name, score in leave_one_out(melodies).items():
+        print(f"commas, {name}: {score}")
+
+
+def cost():
+    """CPU time for a note, with the engine, beside that of a preset that does nothing."""
+    for preset, corpus, setup in (("piano", "asap", STUDIO), ("drums", "groove", TIGHT)):
+        chosen = load_corpus(CORPORA / corpus)[::4]
+        songs, notes = [deadpan(piece) for piece in chosen], sum(len(piece.pitch) for piece in chosen)
+        costs = {}
+        for name in (preset, "deadpan") * 2:
+            style, start = Style(load_preset(name)), time.process_time()
+            for song in songs:
+                perform(song, style, setup)
+            costs[name] = (time.process_time() - start) / notes * 1e6
+        ratio = costs[preset] / costs["deadpan"]
+        print(f"{preset}: {costs[preset]:.0f} µs a note, {ratio:.1f} times deadpan's {costs['deadpan']:.0f}")
+
+
+def training():
+    """`agogic train` on ten minutes of a pianist and of a drummer."""
+    for corpus in ("asap", "groove"):
+        with tempfile.TemporaryDirectory() as folder:
+            arguments, seconds, notes = ["--save", Path(folder, "me.xml")], 0.0, 0
+            for number, piece in enumerate(load_corpus(CORPORA / corpus)):
+                take, score = Path(folder, f"take{number}.mid"), Path(folder, f"score{number}.mid")
+                write_midi(take, as_played(piece, piece.humans[0]))
+                write_midi(score, deadpan(piece))
+                arguments += [take] if piece.drums else [take, "--score", score]
+                seconds, notes = seconds + np.nanmax(piece.humans[0][:, 0]), notes + len(piece.pitch)
+                if seconds >= 600:
+                    break
+            start = time.perf_counter()
+            result = agogic("train", *arguments, check=True)
+            print(
+                f"{corpus}: {seconds / 60:.1f} minutes, {notes} notes, in {time.perf_counter() - start:.0f} s"
+            )
+            print(result.stdout.replace(folder, "."))
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (piano, drums, pieces, commas, cost, training)}
+    if not set(sys.argv[1:]) <= set(parts) or not CORPORA.is_dir():
+        sys.exit(f"{__doc__}\nIt needs the reference data; set AGOGIC_TEST_DATA.")
+    for name in sys.argv[1:] or parts:
+        parts[name]()
