@@ -59,9 +59,10 @@ def test_each_emotion_lies_in_its_own_quadrant(corner, name):
 
 
 def test_a_quantised_take_has_nothing_to_explain():
-    plain = minuet(3)
+    plain = take([(note.start_ms, note.length_ms, note.pitch, 110) for note in minuet(3).notes])
     analysis = analyse(align(plain))
     assert (analysis.values, set(analysis.explained.values())) == ({}, {None})
+    assert analysis.emotion.quadrant == "neutral"
 
 
 def test_too_short_a_take_is_refused():

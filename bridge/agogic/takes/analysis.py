@@ -91,7 +91,9 @@ def analyse(alignment: Alignment, tick: Callable[[], object] = lambda: None) -> 
 def _with_plain_score(alignment: Alignment) -> Alignment:
     """A quantised take still has its velocities, and any rubato in its tempo events. A score has neither."""
     take = alignment.take
-    plain = {played: replace(written, velocity=_PLAIN_VELOCITY) for written, played in alignment.pairs}
+    velocities = {note.velocity for note in take.notes}
+    velocity = velocities.pop() if len(velocities) == 1 else _PLAIN_VELOCITY
+    plain = {played: replace(written, velocity=velocity) for written, played in alignment.pairs}
     song, beats = rewritten(take, plain), max(note.end_beat for note in take.notes)
     if (len(take.tempo.beats) - 1) * _BEATS_PER_CLICK_CHANGE > beats:
         pace = take.tempo.ms_at(beats) / beats

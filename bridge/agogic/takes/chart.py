@@ -50,9 +50,7 @@ class Chart:
         curves = {"written": self._played.written_curves()}
         curves |= {"fitted": self._fitted.curves()} if self._fitted else {}
         curves["played"] = self._played.curves()
-        names = [
-            name for name, curve in curves["played"].items() if len(curve.values)
-        ]  # drums have no lengths
+        names = [name for name, curve in curves["played"].items() if len(curve.values)]
         lanes = [self._curve_lane(name, {kind: c[name] for kind, c in curves.items()}) for name in names]
         keys = [*reversed(curves), *["extra"] * bool(self._extra), *["missing"] * bool(self._missing)]
         return (

@@ -6,6 +6,7 @@ see what it changes, and least squares combines the changes; the rules nearly ad
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from copy import copy
 from itertools import product, zip_longest
 
 import numpy as np
@@ -70,6 +71,18 @@ class Fit:
         other._move(other.weights, other._heard)
         return other if other.survey(terms).cost < self.cost - PRICE else self
 
+    def or_as_loud_as_written(self) -> "Fit":
+        """Rounding can hide from the slopes that a small change of level only offsets a nearly even rule."""
+        if not 0 < abs(self.weights.get(LEVEL, 0.0)) < 1:
+            return self
+        other = copy(self)
+        other._slopes = {term: slope for term, slope in self._slopes.items() if term != LEVEL}
+        weights = {term: weight for term, weight in self.weights.items() if term != LEVEL}
+        other._move(weights, other._hear(weights))
+        other._descend()
+        other._slopes = self._slopes
+        return other if other.cost < self.cost else self
+
     def scan_ending(self) -> "Fit":
         """The final ritardando grows by jumps and meets the late limit, so slopes cannot find it."""
         self._slopes.pop(ENDING, None)
@@ -98,7 +111,8 @@ class Fit:
         """Measure the slopes again where the weights now stand, for as long as that helps."""
         for _ in range(_ROUNDS):
             before = self.cost
-            self._probe([term for term in TERMS if term in self.weights or _can_shape(term, self.weights)])
+            paths = {term.path for term in self.weights}
+            self._probe([term for term in TERMS if term.path in paths or _can_shape(term, self.weights)])
             self._descend()
             if self.cost > before - max(PRICE, 0.02 * len(self._heard)):
                 break
@@ -117,14 +131,16 @@ class Fit:
     def _probe(self, terms: Iterable[Term]) -> None:
         """Time and level do not touch each other, so one performance serves a term of each."""
         sides: dict[str, list[tuple[Term, float]]] = {side: [] for side in _NUDGES}
-        for term in (term for term in terms if _agrees(term, self.weights)):
+        for term in (term for term in terms if term.heard_in == "level" or _agrees(term, self.weights)):
             sides[term.heard_in] += [(term, nudge) for nudge in self._nudges(term)]
         rows = {"time": ~self._is_level, "level": self._is_level, "both": np.ones_like(self._is_level)}
         found = defaultdict(list)
         for group in [*zip_longest(sides["time"], sides["level"]), *zip(sides["both"])]:
             nudges = dict(filter(None, group))
             moved = {term: self.weights.get(term, 0.0) + nudge for term, nudge in nudges.items()}
-            change = self._hear(self.weights | moved) - self._heard
+            # Leaving out a rival changes both nudges of a level alike, and so cancels.
+            others = {term: weight for term, weight in self.weights.items() if _agrees(term, moved)}
+            change = self._hear(others | moved) - self._heard
             for term, nudge in nudges.items():
                 found[term].append(change * rows[term.heard_in] / nudge)
         self._slopes |= {term: np.mean(slopes, axis=0) for term, slopes in found.items()}
@@ -247,7 +263,8 @@ def fit(replay: Replay) -> Fit:
     best = min(searches, key=lambda search: search.cost)
     listeners = [term for term in TERMS if models()[term.model].needs.phrase or term.model in _LISTENING]
     best = best.or_with("listening/scope", "bars", listeners)
-    if best.nearly_exact:
-        best = best.or_with("sync/lead", "melodic", [t for t in TERMS if t.factor and t.heard_in == "time"])
     best.scan_ending().refine()
-    return best.scan_ending().refine() if best.nearly_exact else best
+    if best.nearly_exact:
+        timed = [term for term in TERMS if term.heard_in == "time" and (term.factor or term in best.weights)]
+        best = best.or_with("sync/lead", "melodic", timed).scan_ending().refine()
+    return best.or_as_loud_as_written()

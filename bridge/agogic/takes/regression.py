@@ -20,22 +20,20 @@ def solve(gram: Array, pull: Array, limits: Array, kept: NDArray[np.bool_]) -> S
 
     `limits` has a row of lowest and one of highest weights. The `kept` columns are never dropped.
     """
-    free, weights = np.ones(len(pull), bool), np.zeros(len(pull))
+    inverse, free = np.linalg.inv(gram), np.ones(len(pull), bool)
+    weights = inverse @ pull
     while free.any():
-        inverse = np.linalg.inv(gram[np.ix_(free, free)])
-        weights[free] = inverse @ (pull[free] - gram[np.ix_(free, ~free)] @ weights[~free])
-        worth = np.full(len(pull), np.inf)
-        worth[free] = weights[free] ** 2 / np.diag(inverse)
-        worth[kept] = np.inf
-        beyond = abs(weights - np.clip(weights, *limits))
-        if worth.min() < PRICE:
-            column, weight = worth.argmin(), 0.0
-        elif beyond.any():
-            column = beyond.argmax()
-            weight = np.clip(weights, *limits)[column]
-        else:
-            break
+        worth = np.divide(weights**2, inverse.diagonal(), np.full(len(pull), np.inf), where=free & ~kept)
+        column, weight = worth.argmin(), 0.0
+        if worth[column] >= PRICE:
+            allowed = np.clip(weights, *limits)
+            column = abs(weights - allowed).argmax()
+            if (weight := allowed[column]) == weights[column]:
+                break
+        # Holding one weight moves the others along its column of the inverse.
+        along = inverse[column] * free / inverse[column, column]
+        weights -= along * (weights[column] - weight)
+        inverse -= np.outer(along, inverse[column])
         free[column], weights[column] = False, weight
-    return Solution(
-        weights, float(weights @ gram @ weights - 2 * pull @ weights + PRICE * np.count_nonzero(weights))
-    )
+    misfit = float(weights @ gram @ weights - 2 * pull @ weights)
+    return Solution(weights, misfit + PRICE * int(np.count_nonzero(weights)))
