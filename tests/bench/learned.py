@@ -12,7 +12,7 @@ import numpy as np
 
 from agogic.engine.setup import LOOKAHEADS_MS, WHOLE_FILE, Setup
 from agogic.engine.style import Style
-from agogic.files.render import perform
+from agogic.files.render import render
 from agogic.files.smf import write_midi
 from agogic.models.learned.piano_rules import RULES
 from agogic.presets.library import load_preset
@@ -30,15 +30,21 @@ STILL = {"variation": 0.0}
 NO_RULES = {f"pianist/{rule.name}": 0.0 for rule in RULES} | {"accent/depth": 0.0}
 
 
-def show(title, pieces, preset, live, setup):
-    report(title, measure(pieces, preset_performer(Style(load_preset(preset), live), setup)))
+def show(title, pieces, preset, live, setup, halves=False):
+    """The settings were chosen with the even-numbered pieces in view, so the others are the fair test."""
+    performer = preset_performer(Style(load_preset(preset), live), setup)
+    takes = {piece.name: performer(piece) for piece in pieces}
+    report(title, measure(pieces, lambda piece: takes[piece.name]))
+    shifts = [take[:, 2].mean() - 64 for take in takes.values()]
+    print(f"  a piece's mean velocity moves by {min(shifts):+.1f} to {max(shifts):+.1f}")
+    if halves:
+        report("  the unseen half", measure(pieces[1::2], lambda piece: takes[piece.name]))
 
 
 def piano():
     pieces = load_corpus(CORPORA / "asap")
     print(f"asap, {len(pieces)} pieces")
-    show("piano, studio, variation 0", pieces, "piano", STILL, STUDIO)
-    show("  on the half that played no part in making it", pieces[1::2], "piano", STILL, STUDIO)
+    show("piano, studio, variation 0", pieces, "piano", STILL, STUDIO, halves=True)
     show("  the network alone", pieces, "piano", STILL | NO_RULES, STUDIO)
     show("piano, studio, as shipped", pieces, "piano", {}, STUDIO)
     show("piano, whole file, lead, variation 0", pieces, "piano", STILL, Setup(WHOLE_FILE, lead=True))
@@ -50,9 +56,8 @@ def piano():
 def drums():
     pieces = load_corpus(CORPORA / "groove")
     print(f"groove, {len(pieces)} takes")
-    show("drums, tight, variation 0", pieces, "drums", STILL, TIGHT)
+    show("drums, tight, variation 0", pieces, "drums", STILL, TIGHT, halves=True)
     show("drums, tight, as shipped", pieces, "drums", {}, TIGHT)
-    show("drums, studio, variation 0", pieces, "drums", STILL, STUDIO)
     show("drums, live, variation 0", pieces, "drums", STILL, LIVE)
     report("random humanizer", measure(pieces, humanizer()))
 
@@ -80,13 +85,13 @@ def commas():
 def cost():
     """CPU time for a note, with the engine, beside that of a preset that does nothing."""
     for preset, corpus, setup in (("piano", "asap", STUDIO), ("drums", "groove", TIGHT)):
-        chosen = load_corpus(CORPORA / corpus)[::4]
+        chosen = load_corpus(CORPORA / corpus)
         songs, notes = [deadpan(piece) for piece in chosen], sum(len(piece.pitch) for piece in chosen)
         costs = {}
-        for name in (preset, "deadpan") * 2:
+        for name in (preset, "deadpan"):
             style, start = Style(load_preset(name)), time.process_time()
             for song in songs:
-                perform(song, style, setup)
+                render(song, style, setup)
             costs[name] = (time.process_time() - start) / notes * 1e6
         ratio = costs[preset] / costs["deadpan"]
         print(f"{preset}: {costs[preset]:.0f} µs a note, {ratio:.1f} times deadpan's {costs['deadpan']:.0f}")

@@ -43,9 +43,8 @@ _PEDALLED_CUT = 0.6
 class PianoPlan(Plan):
     texture: Texture
     rows: list[bytes]  # of the score alone
-    lengthened: dict[
-        Note, tuple[tuple[float, Settings, Scene], float]
-    ]  # an end is asked about more than once
+    # An end is asked about more than once: the last question for each note, and the answer in ms.
+    lengthened: dict[Note, tuple[tuple[float, bool, Settings, Scene], float]]
 
     def step_inputs(self, weights: Weights, scene: Scene) -> bytes:
         if rules := weights.rules["step"]:
@@ -137,22 +136,26 @@ class Pianist(Performer):
         plan: PianoPlan | None = note.onset.memo.get(weights.key)
         if plan is None or not note.length_beats or not settings.articulation or note not in plan.notes:
             return
-        question = note.length_beats, settings, scene
-        answered, change = plan.lengthened.get(note, (None, 0.0))
+        question = note.length_beats, note.pedalled and release.pedalled, settings, scene
+        answered, longer_ms = plan.lengthened.get(note, (None, 0.0))
         if answered != question:
             spread = weights.spreads["articulation"]
             inputs = plan.release_inputs(plan.notes.index(note), note.length_beats)
             longer = spread.total * weights.networks["release"].one(inputs)
             longer += self.noise("articulation", spread, [release.touch], settings, scene)[0]
-            change = exp(within(settings.k * settings.articulation * longer, 3)) - 1
-            plan.lengthened[note] = question, change
-        length_ms = note.length_beats * note.onset.ms_per_beat
-        if change > 0:
-            limit = min(_MAX_OVERLAP_MS / length_ms, max(settings.cut / 100, 0.1))
-        else:
-            limit = max(settings.cut / 100, _PEDALLED_CUT * (note.pedalled and release.pedalled))
-        if limit:
-            release.delay_ms += length_ms * limit * tanh(change / limit)
+            longer_ms = _limited_ms(longer, note.length_beats * note.onset.ms_per_beat, question[1], settings)
+            plan.lengthened[note] = question, longer_ms
+        release.delay_ms += longer_ms
+
+
+def _limited_ms(longer: float, length_ms: float, pedalled: bool, settings: Settings) -> float:
+    """What is added to a note that the players would hold e to the power of `longer` times as long."""
+    change = exp(within(settings.k * settings.articulation * longer, 3)) - 1
+    if change > 0:
+        limit = min(_MAX_OVERLAP_MS / length_ms, max(settings.cut / 100, 0.1))
+    else:
+        limit = max(settings.cut / 100, _PEDALLED_CUT * pedalled)
+    return float(limit and length_ms * limit * tanh(change / limit))
 
 
 def _freedom(texture: Texture) -> float:

@@ -5,11 +5,10 @@ Every input is a smooth function of times and lengths, so that a live clock's sm
 
 from math import log2, tanh
 
-from agogic.models.layers.strength import OFFBEAT, PULSE, metrical_strength
+from agogic.models.layers.strength import OFFBEAT, PULSE
 from agogic.models.learned.memory import Plan, within
 from agogic.models.learned.network import packed
 from agogic.models.learned.texture import USUAL_GAP_MS, Texture
-from agogic.music.sheet import Onset
 
 SCORE_INPUTS, FEEDBACK_INPUTS, LENGTH_INPUTS = 62, 2, 4
 
@@ -37,16 +36,12 @@ def length_row(texture: Texture, length_beats: float) -> bytes:
     )
 
 
-def _strength(onset: Onset) -> float:
-    return metrical_strength(onset.beat, onset.bar)
-
-
 def _metre(texture: Texture) -> list[float]:
     onset = texture.chord.onset
     if not onset.placed:
         return [0.0] * 7 + [1.0]
-    now = _strength(onset)
-    before = _strength(texture.past[0].onset) if texture.past else 0.0
+    now = texture.chord.strength
+    before = texture.past[0].strength if texture.past else 0.0
     phase = (onset.beat - onset.bar.start_beat) / onset.bar.length_beats - 0.5
     return [now, now == 1, now >= PULSE, now == OFFBEAT, before, before >= PULSE, phase, 0.0]
 
@@ -109,19 +104,20 @@ def _notes(texture: Texture) -> list[bytes]:
     lengths = [log2(length) for length in texture.lengths]
     mean_length, usual_gap, next_gap = sum(lengths) / size, log2(texture.usual_gap), log2(texture.next_gap)
     voices, slow = log2(size + texture.held), texture.slowness
+    mean_pitch, own_mean, sounding_top = texture.mean_pitch, chord.total / size, texture.sounding_top
     rows = []
     for place, note in enumerate(chord.notes):
         pitch, length = note.pitch, lengths[place]
-        tune = pitch == texture.sounding_top
+        tune = pitch == sounding_top
         top = size > 1 and pitch == chord.top
-        step = min([abs(other - pitch) for other in before])
+        step = _nearest(before, pitch)
         rows.append(
             packed(
                 (pitch - 64) / 12,
-                (pitch - texture.mean_pitch) / 12,
-                tanh((pitch - chord.total / size) / 12),
-                max(52 - pitch, 0) / 12,
-                tanh((texture.sounding_top - pitch) / 12),
+                (pitch - mean_pitch) / 12,
+                tanh((pitch - own_mean) / 12),
+                (52 - pitch) / 12 if pitch < 52 else 0.0,
+                tanh((sounding_top - pitch) / 12),
                 tanh((texture.top - pitch) / 12),
                 tanh((chord.notes[place + 1].pitch - pitch) / 7) if place + 1 < size else 1.0,
                 place / (size - 1) - 0.5 if size > 1 else 0.0,
@@ -147,3 +143,13 @@ def _notes(texture: Texture) -> list[bytes]:
             )
         )
     return rows
+
+
+def _nearest(pitches: list[int], pitch: int) -> int:
+    """The distance to the nearest of some rising pitches."""
+    below = 255
+    for other in pitches:
+        if other >= pitch:
+            return other - pitch if other - pitch < below else below
+        below = pitch - other
+    return below

@@ -3,11 +3,9 @@
 from math import log2
 
 from agogic.models.base import Settings
-from agogic.models.layers.strength import metrical_strength
 from agogic.models.learned.memory import within
 from agogic.models.learned.texture import Texture
 from agogic.models.parameters import Param
-from agogic.music.sheet import Onset
 
 RULES = (
     Param("fast-loud", 0.0, -20, 20, "", "Velocity added where the notes come twice as fast"),
@@ -40,7 +38,7 @@ def louder(texture: Texture, place: int, settings: Settings) -> float:
 def slower(texture: Texture, settings: Settings) -> float:
     """As a share of the step into the chord, which must have one before it."""
     before, chord = texture.past[0], texture.chord
-    weight = _strength(before.onset) ** 2 + _strength(chord.onset) / 2
+    weight = before.strength**2 + chord.strength / 2
     repeated = bool(before.keys & chord.keys)
     broadening = max(within(log2(texture.next_gap / texture.gap), 2), 0.0)
     return float(settings.linger * weight + settings.restrike * repeated + settings.arrive * broadening) / 100
@@ -50,7 +48,3 @@ def later_ms(texture: Texture, place: int, settings: Settings) -> float:
     """For one note of the chord. Only the differences between its notes count."""
     pitch, length = texture.chord.notes[place].pitch, texture.lengths[place]
     return float(settings.bass_lead * pitch / 12 - settings.long_lead * log2(length))
-
-
-def _strength(onset: Onset) -> float:
-    return metrical_strength(onset.beat, onset.bar) if onset.placed else 0.0

@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from agogic.listening.voices import OVERLAP_BEATS
+from agogic.models.layers.strength import metrical_strength
 from agogic.models.learned.memory import within
 from agogic.music.sheet import Note, Onset
 
@@ -15,6 +16,7 @@ _BEHIND, _AHEAD = 12, 3  # chords; behind, also no more than a bar
 _MAX_ONSETS = 32  # with those of drums alone
 _SLACK_BEATS = 0.013
 _LEAST_BEATS = 0.02
+_MEMO = "pianist/chord"
 _PITCH = attrgetter("pitch")
 
 
@@ -30,6 +32,7 @@ class Chord:
     total: int  # of the pitches
     keys: int  # a hexadecimal digit for each pitch, so that a sum of chords counts them
     classes: int  # a bit for each pitch class
+    strength: float  # in the bar; 0 while the position is unknown
     end_beat: float = inf  # until every length is known
 
 
@@ -40,7 +43,7 @@ class Coming(NamedTuple):
 
 
 def chord_at(onset: Onset) -> Chord | None:
-    chord: Chord | None = onset.memo.get("pianist/chord")
+    chord: Chord | None = onset.memo.get(_MEMO)
     if chord and chord.seen == len(onset.notes):
         return chord
     notes = sorted([note for note in onset.notes if not note.drum], key=_PITCH)
@@ -51,8 +54,10 @@ def chord_at(onset: Onset) -> Chord | None:
         total += note.pitch
         keys |= 1 << 4 * note.pitch
         classes |= 1 << note.pitch % 12
-    chord = Chord(len(onset.notes), notes, onset, notes[0].pitch, notes[-1].pitch, total, keys, classes)
-    onset.memo["pianist/chord"] = chord
+    strength = metrical_strength(onset.beat, onset.bar) if onset.placed else 0.0
+    low, top = notes[0].pitch, notes[-1].pitch
+    chord = Chord(len(onset.notes), notes, onset, low, top, total, keys, classes, strength)
+    onset.memo[_MEMO] = chord
     return chord
 
 
@@ -123,7 +128,8 @@ def _behind(onset: Onset) -> list[Chord]:
     for _ in range(_MAX_ONSETS):
         if other is None or other.beat < first_beat:
             break
-        if chord := chord_at(other):
+        chord = other.memo.get(_MEMO)  # nearly always there, and a call costs more than the rest of this loop
+        if (chord and chord.seen == len(other.notes)) or (chord := chord_at(other)):
             chords.append(chord)
             if len(chords) == _BEHIND:
                 break
