@@ -74,3 +74,18 @@ def test_memory_is_bounded(monkeypatch):
     monkeypatch.setattr(known_module, "MAX_KNOWN_NOTES", 20)
     passes("natural", part := KnownPart(), tune(8), tune(8))
     assert part.notes == len(list(part)) == 20 and part.refused
+
+
+@pytest.mark.parametrize("scored", [False, True])
+def test_a_stop_in_mid_note_teaches_no_wrong_length(scored):
+    part = score_of(song([(0, 8, 60)])) if scored else KnownPart()
+    stage = Stage(STACCATO, known=part).play(
+        notes([(0, 2, 60)]), clock(2), notes([(0, 8, 60)], 9000), clock(9, 9000)
+    )
+    assert held_ms(stage.played)[1] == (2000 if scored else 3947)
+
+
+def test_a_known_note_lasts_longer_when_the_tempo_slows_under_it():
+    slowing = clock(2)[:-1] + clock(8, 2000, 2, 1000)[2:]
+    stage = Stage('<articulation gap="200"/>', known=score_of(song([(0, 8, 60)])))
+    assert held_ms(stage.play(notes([(0, 14, 60)]), slowing).played) == [6800]

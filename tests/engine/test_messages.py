@@ -121,3 +121,24 @@ def test_loud_notes_that_are_made_louder_still_differ():
     written = [(500 * n, on(60 + n, velocity)) for n, velocity in enumerate((80, 96, 102, 108, 127))]
     played = Stage('<loudness level="4 dB"/>').play(written).played
     assert [note.played_velocity for note in played] == [101, 120, 124, 126, 127]
+
+
+def held_ms(stage):
+    return [note.played_end_ms - note.played_ms for note in stage.played]
+
+
+@pytest.mark.parametrize("overlap_beats", [0, 0.001, 0.4])
+def test_a_repeated_long_note_is_held_to_its_end(overlap_beats):
+    stage = Stage("happiness").play(notes([(0, 24 + overlap_beats, 60), (24, 32, 60)]), clock(60))
+    assert held_ms(stage)[1] > 15_000
+
+
+def test_overlapping_notes_of_one_key_are_paired_in_order():
+    stage = Stage('<loudness level="1"/>').play(notes([(beat, 1.5, 60) for beat in range(4)]), clock(9))
+    assert held_ms(stage) == [500, 500, 500, 750]
+
+
+@pytest.mark.parametrize("spare", [[(1000, on(60))], [(200, on(60)), *clock(1, 100, from_beat=32)]])
+def test_a_doubled_note_on_or_a_release_lost_at_a_locate_does_not_lengthen_later_notes(spare):
+    stage = Stage('<loudness level="1"/>').play(spare, notes([(2 * n, 0.25, 60) for n in range(5)]), clock(9))
+    assert held_ms(stage)[2:] == [125] * 4 and not left_sounding(stage.out)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from itertools import pairwise
+from random import Random
 
 import pytest
 from hypothesis import Phase, given, settings
@@ -192,6 +193,16 @@ def test_a_settled_clock_gives_what_the_file_gives(preset, lookahead_ms, beat_ms
     )
     file = Stage(preset, lookahead_ms, FileTimeline(TempoMap([(0, beat_ms)]), None))
     agree(live.played, file.play(notes(tune(8), 0, beat_ms)).played)
+
+
+@pytest.mark.parametrize("preset", ["natural", "fear", "sadness", "romantic"])
+@pytest.mark.parametrize("lookahead_ms", [80, 2000])
+def test_so_does_a_clock_that_jitters(preset, lookahead_ms):
+    random, ticking = Random(1), [(ms - 8000, m) for ms, m in clock(15.9, 9000)[2:-1]] + clock(33, 9000)
+    jittered = [(ms + random.uniform(-0.3, 0.3) * (m[0] == midi.TICK), m) for ms, m in ticking]
+    live = Stage(preset, lookahead_ms).play(jittered, notes(tune(8), 9000))
+    file = Stage(preset, lookahead_ms, FileTimeline(TempoMap(), None))
+    agree(live.played, file.play(notes(tune(8), 0)).played)
 
 
 def test_another_seed_is_another_take_and_variation_0_is_none():

@@ -136,3 +136,9 @@ def test_a_note_is_cut_as_far_as_its_end_is_known(lookahead_ms, held_ms):
 
 def test_a_morph_with_no_target_gets_a_notice():
     assert "morph does nothing" in Stage(style("swing", morph=1)).play(EIGHTHS).notices[0]
+
+
+def test_a_loop_that_finds_the_music_behind_is_caught_up_with_no_heap():
+    again = [(ms + 12_003, message) for ms, message in EIGHTHS[:24] + clock(25)]
+    stage = Stage(RITARDANDO, max_late_ms=inf).play(EIGHTHS, clock(24), again)
+    assert min(intervals(stage)) >= 125 and min(n.played_end_ms - n.played_ms for n in stage.played) >= 100

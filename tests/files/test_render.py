@@ -9,7 +9,7 @@ import pytest
 from agogic import midi
 from agogic.engine.setup import WHOLE_FILE, Setup
 from agogic.errors import AgogicError
-from agogic.files.render import perform, render
+from agogic.files.render import perform, render, rendition
 from agogic.files.smf import (
     META,
     Event,
@@ -154,3 +154,29 @@ def test_a_long_file_shows_progress(tmp_path):
     write_midi(tmp_path / "in.mid", song([(n / 4, 0.25, 60) for n in range(10_000)]))
     done = agogic("render", "in.mid", "out.mid", "--preset", "swing", cwd=tmp_path)
     assert done.returncode == 0 and "100%" in done.stderr
+
+
+def test_one_missing_note_off_does_not_lengthen_the_notes_after_it():
+    written = song([(2 * n, 0.25, 60) for n in range(1, 6)])
+    written.tracks[0].insert(1, Event(0, on(60)))
+    played = perform(written, style('<loudness level="1"/>'), WHOLE)
+    assert [note.played_end_ms - note.played_ms for note in played] == [1000] + [125] * 5
+
+
+@pytest.mark.parametrize(("second_tick", "warnings"), [(48, 1), (96, 0)])
+def test_two_tracks_that_hold_one_key_get_a_warning(second_tick, warnings):
+    tracks = [[Event(tick, on(60)), Event(tick + 96, off(60))] for tick in (second_tick, 0)]
+    notices = rendition(MidiFile(1, 96, tracks), style("natural"), WHOLE).notices
+    assert ["own channel" in notice for notice in notices] == [True] * warnings
+
+
+def test_a_swell_costs_nothing_once_it_is_over():
+    swell = style('<loudness from="1" until="3" change="-8 dB" via="cc11"/>')
+    assert len(render(song([(0, 5_000_000, 60)], ticks_per_beat=24), swell, WHOLE).tracks[0]) < 100
+
+
+def test_mpe_expression_stays_inside_a_shortened_note():
+    written = song([(1, 2, 60, 1)])
+    written.tracks[0] += [Event(480 + 96 * n, bytes((midi.BEND | 1, 0, 64 + n))) for n in range(1, 10)]
+    result = render(written, style('<mpe channels="2-16"/><articulation length="50%"/>'), WHOLE)
+    assert [tick for tick, data in events(result) if data[0] != META] == [*range(480, 961, 48)]

@@ -10,20 +10,21 @@ from heapq import heappop, heappush
 from itertools import count
 from math import inf
 
-from agogic.engine.intake import Intake, Key
+from agogic.engine.intake import Event, Intake, Key
 from agogic.engine.performer import Performer
+from agogic.engine.reader import Reader
 from agogic.engine.room import SETTLE_MS
 from agogic.engine.setup import Setup
 
 _SPARE_MS = 2.0
-_ORPHANED_MS = 8000.0
+_LEAST_WAIT_MS, _MOST_WAIT_MS = 8000.0, 60_000.0  # for a note-off that may never come
 
 
 class Endings:
-    def __init__(self, setup: Setup, performer: Performer, intake: Intake) -> None:
+    def __init__(self, setup: Setup, performer: Performer, intake: Intake, reader: Reader) -> None:
         self.next_ms = inf
         self.foresight_ms = 0.0
-        self._performer, self._intake, self._setup = performer, intake, setup
+        self._performer, self._intake, self._reader, self._setup = performer, intake, reader, setup
         self._margin_ms = setup.margin_ms
         self._due: list[tuple[float, int, Callable[[Key], None], Key]] = []
         self._serial = count()
@@ -40,9 +41,12 @@ class Endings:
             elif key.twin and key.twin.length_beats and key.remembered and not key.remembered.switched:
                 self._at(now_ms, self._estimate, key)
 
-    def doubt(self, key: Key, now_ms: float) -> None:
-        """A key was struck twice and lifted once. Some senders mean that to end both."""
-        self._at(now_ms + _ORPHANED_MS, self._give_up, key)
+    def doubt(self, key: Key, end: Event) -> None:
+        """Call when a note-off finds its note ended. Some senders mean one note-off to end two strikes."""
+        for later in key.lane.held.get(key.message[1], ()):
+            if later.number > key.number and later.start_ms < end.start_ms - SETTLE_MS:
+                wait_ms = min(max(2 * (later.start_ms - key.start_ms), _LEAST_WAIT_MS), _MOST_WAIT_MS)
+                self._at(self._performer.now_ms + wait_ms, self._give_up, later)
 
     def run_next(self) -> None:
         _, _, action, key = heappop(self._due)
@@ -63,16 +67,24 @@ class Endings:
             return key.end.start_ms, self._performer.end_ms(key, key.end.start_ms, key.end_pedalled)
         assert key.twin and key.remembered
         onset = key.twin.onset
-        written_ms = onset.time_ms - onset.off_grid_ms + (key.twin.length_beats or 0.0) * onset.ms_per_beat
+        length_beats, now_ms = key.twin.length_beats or 0.0, self._performer.now_ms
+        written_ms = onset.time_ms - onset.off_grid_ms + length_beats * onset.ms_per_beat
+        place = self._reader.place(now_ms, now_ms)
+        if place and 0 < place.beat - onset.beat < length_beats:  # the tempo may have changed under it
+            written_ms = now_ms + (onset.beat + length_beats - place.beat) * place.ms_per_beat
         return written_ms, self._performer.end_ms(key, written_ms, key.remembered.end_pedalled)
 
     def _estimate(self, key: Key) -> None:
         written_ms, wish_ms = self._wish(key)
-        deadline_ms = wish_ms - self._margin_ms - _SPARE_MS
-        if deadline_ms < written_ms + (
-            self.foresight_ms if key.end else min(SETTLE_MS, self.foresight_ms) - _SPARE_MS - 0.5
-        ):
-            self._at(max(deadline_ms, self._performer.now_ms), self._cut, key)
+        deadline_ms, now_ms = wish_ms - self._margin_ms - _SPARE_MS, self._performer.now_ms
+        if key.end:
+            if deadline_ms < written_ms + self.foresight_ms:
+                self._at(max(deadline_ms, now_ms), self._cut, key)
+        elif deadline_ms + _SPARE_MS < written_ms - 0.5:  # too soon to wait for the note-off
+            if deadline_ms > now_ms + _SPARE_MS:
+                self._at(deadline_ms, self._estimate, key)
+            else:
+                self._cut(key)
 
     def _cut(self, key: Key) -> None:
         if key.end and not key.end.releases:

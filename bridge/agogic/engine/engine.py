@@ -54,7 +54,7 @@ class Engine:
         self._stylist = Stylist(style, self._trace.report)
         self._reader = Reader(setup, timeline, self._stylist, self._intake)
         self._performer = Performer(setup, timeline, self._reader, self._stylist, known, self._notify)
-        self._endings = Endings(setup, self._performer, self._intake)
+        self._endings = Endings(setup, self._performer, self._intake, self._reader)
         self._conductor = timeline if isinstance(timeline, Conductor) else None
         self._whole_file, self._margin_ms = setup.whole_file, setup.margin_ms
         self._waiting: deque[Key | Event] = deque()
@@ -189,6 +189,8 @@ class Engine:
                     self._waiting.append(event)
                     self._reader.end(event.releases, time_ms)
                     self._endings.consider(event.releases, time_ms)
+                    if self._performer.recall:
+                        self._performer.recall.learn_end(event.releases)
                 return
         self._queue(lane, time_ms, message, tag)
 
@@ -247,6 +249,8 @@ class Engine:
             self._now_ms = self._performer.now_ms = now_ms
             if not self._whole_file:
                 self._performer.scheduler.earliest_ms = now_ms + self._margin_ms
+        if self._performer.recall:
+            self._performer.recall.review(self._now_ms)
         if self._conductor:
             until_ms = self._now_ms + self._margin_ms
             for time_ms in self._conductor.ticks(until_ms, self._stylist.target, self._reader.metre):
@@ -269,8 +273,8 @@ class Engine:
         if key := event.releases:
             if not key.released:
                 self._performer.release(event, key)
-            elif (held := key.lane.held.get(key.message[1])) and not self._whole_file:
-                self._endings.doubt(held[-1], self._now_ms)
+            elif not self._whole_file:
+                self._endings.doubt(key, event)
             event.releases = None
         elif not self._consumed(event):
             item = self._performer.message(event, self.overloaded)

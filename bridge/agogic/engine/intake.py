@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from agogic.engine.reader import Moment
 
 MAX_OVERLAPS = 64  # of one key; past that the oldest is taken to have lost its note-off
+_LEGATO_MS = 50.0  # a note-off so soon after a key is struck again belongs to the note before
 
 # Controllers that change what a release does, or which sound the next note gets.
 SWITCH_CONTROLLERS = frozenset({0, 32, *range(midi.SUSTAIN, midi.HOLD + 1), *range(midi.ALL_SOUND_OFF, 128)})
@@ -41,6 +42,7 @@ class Key:
     plan: "Plan | None" = None
     on: Outgoing | None = None
     off: Outgoing | None = None
+    doubled: bool = False  # struck together with another of its key, which has been lifted
     released: bool = False
     dropped: bool = False
 
@@ -104,10 +106,10 @@ class Intake:
         held = lane.held.get(message[1])
         if not held:
             return None
+        key = held.popleft() if len(held) == 1 else _meant(held, time_ms)
         self.number += 1
-        event = Event(self.number, lane, message, tag, time_ms, False, held.popleft())
-        assert event.releases
-        _end(event.releases, event)
+        event = Event(self.number, lane, message, tag, time_ms, False, key)
+        _end(key, event)
         return event
 
     def other(self, lane: Lane | None, time_ms: float, message: bytes, tag: int, member: bool) -> Event:
@@ -168,6 +170,26 @@ def is_switch(message: bytes) -> bool:
     if kind == midi.CONTROL:
         return len(message) > 1 and message[1] in SWITCH_CONTROLLERS
     return kind not in (midi.KEY_PRESSURE, midi.PRESSURE, midi.BEND)
+
+
+def _meant(held: deque[Key], time_ms: float) -> Key:
+    """Take the oldest note, unless its own note-off seems lost: one such must not shift all that follow."""
+    key = held[0]
+    if time_ms - held[-1].start_ms > _LEGATO_MS:
+        key = next((each for each in held if not _seems_lost(each, held[-1])), key)
+    held.remove(key)
+    for other in held:
+        other.doubled = other.doubled or abs(other.start_ms - key.start_ms) < 1
+    return key
+
+
+def _seems_lost(key: Key, latest: Key) -> bool:
+    """It is the spare of a doubled note-on, or was left over at a locate or loop."""
+    if key is latest:
+        return False
+    return key.doubled or bool(
+        key.note and latest.note and key.note.onset.sheet is not latest.note.onset.sheet
+    )
 
 
 def _end(key: Key, event: Event) -> None:

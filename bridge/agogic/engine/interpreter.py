@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from agogic.clock.timeline import FileTimeline, Timeline
 from agogic.engine.faults import Faults, sane
 from agogic.engine.intake import Key
-from agogic.engine.pulse import Pulse
+from agogic.engine.pulse import MOST_HURRIED, Pulse
 from agogic.engine.reader import Reader
 from agogic.engine.setup import Setup
 from agogic.engine.style import Hooks, Role, Style
@@ -40,6 +40,8 @@ class Plan:
     velocity: float
     plain: bool = False  # it passes as it came, but for lag that is still draining
     cents: float = 0.0
+    waited_ms: float = 0.0  # of the offset: drift that is still being made up
+    end_offset_ms: float | None = None  # once expression has needed it
     touch: Touch | None = None  # of the style that counts most
     shapes_end: bool = False
     sends_more: bool = False  # than the note itself: a technique, a bend or a swell
@@ -68,13 +70,14 @@ class Interpreter:
         if not self._tempo:  # a whole file has no hand to change its style
             waited_ms = self._pulse.wait_ms(chord[0][1], sum(t.weight * t.shared_ms for t in plans[0].takes))
         for plan in plans:
-            plan.offset_ms += waited_ms
+            plan.offset_ms, plan.waited_ms = plan.offset_ms + waited_ms, waited_ms
             sane(plan.offset_ms + plan.velocity + plan.cents)
         return plans
 
     def end_offset_ms(self, key: Key, plan: Plan, end_ms: float, pedalled: bool) -> float:
         """For a note that is written to end at `end_ms`."""
-        offset_ms, written_ms = 0.0, end_ms - key.start_ms
+        written_ms = end_ms - key.start_ms
+        offset_ms = plan.waited_ms and max(plan.waited_ms - MOST_HURRIED * written_ms, 0.0)
         for take in plan.takes:
             own_ms, shared_ms = self._release_as(take, written_ms, end_ms, pedalled)
             amount, longer_ms = take.role.amount, own_ms - take.own_ms

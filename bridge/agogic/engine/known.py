@@ -20,7 +20,7 @@ class Remembered:
     pedalled: bool = False
     length_beats: float | None = None
     end_pedalled: bool = False
-    switched: bool = False  # a pedal or the like moved while it was held, so it cannot be cut early
+    switched: bool = False  # it cannot be cut early: a pedal moved while it was held, or a stop ended it
 
     def learn_end(self, key: Key) -> None:
         assert key.note

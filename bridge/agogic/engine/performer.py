@@ -37,7 +37,7 @@ class Performer:
         self.scheduler, self.controllers = Scheduler(), Controllers()
         self._faults = Faults(notify)
         self.pulse = Pulse(setup, timeline, reader, self._faults)
-        self.recall = None if known is None else Recall(known, reader, stylist)
+        self.recall = None if known is None else Recall(known, reader, stylist, setup.notes_early_ms)
         self.swells = Swells(reader, self._faults, self.controllers.pedalled)
         self._interpreter = Interpreter(setup, timeline, reader, self.pulse, self._faults)
         self._grid_watch = None if timeline.exact else GridWatch(setup, notify)
@@ -92,7 +92,7 @@ class Performer:
         offset_ms = None
         if follows and not follows.dropped and (follows.plan or follows.moment):
             plan = follows.plan or self._plan(follows)
-            offset_ms = None if plan.plain else plan.offset_ms
+            offset_ms = None if plan.plain else self._expression_offset_ms(follows, plan, event.start_ms)
         elif not plain:
             offset_ms = self._message_offset_ms(channel, event.start_ms)
         if offset_ms is None:
@@ -143,7 +143,7 @@ class Performer:
             if self._grid_watch:
                 self._grid_watch.see(onset)
             if recall:
-                recall.meet(moment)
+                recall.meet(moment, self.now_ms)
             mix = [] if self._stylist.target.bypass else self._stylist.mix(min(onset.time_ms, time_ms))
             self.pulse.step(onset, recall.twin if recall else None, mix)
 
@@ -221,6 +221,18 @@ class Performer:
     def _send_ahead(self, key: Key, wish_ms: float, messages: list[bytes]) -> None:
         for message in messages:
             self.scheduler.ahead_of(key, wish_ms, message)
+
+    def _expression_offset_ms(self, key: Key, plan: Plan, time_ms: float) -> float:
+        """MPE expression is stretched over its note, once the end is known."""
+        if not key.end or time_ms <= key.start_ms:
+            return plan.offset_ms
+        end_ms = key.end.start_ms
+        if key.off:
+            plan.end_offset_ms = key.off.time_ms - self._delay_ms - end_ms
+        elif plan.end_offset_ms is None:
+            plan.end_offset_ms = self.end_ms(key, end_ms, key.end_pedalled) - self._delay_ms - end_ms
+        share = 1.0 if time_ms >= end_ms else (time_ms - key.start_ms) / (end_ms - key.start_ms)
+        return plan.offset_ms + share * (plan.end_offset_ms - plan.offset_ms)
 
     def _message_offset_ms(self, channel: int, time_ms: float) -> float | None:
         if not (mix := self._mix(time_ms, channel)):

@@ -14,7 +14,7 @@ from agogic.engine.stylist import Mix
 from agogic.music.sheet import Note, Onset
 
 _MOST_SHORTENED = 0.75  # of the time between two onsets
-_MOST_HURRIED = 0.5  # ms gained in each ms
+MOST_HURRIED = 0.5  # ms gained in each ms
 _CONDUCTED_AHEAD_BEATS = 2.0
 _MOST_ONSETS_AHEAD = 256
 
@@ -43,7 +43,6 @@ class Pulse:
                 self._faults.report(error)
         if drift.late_ms == inf:
             drift.behind_ms = drift.behind_ms + closing_ms if went_on else 0.0
-            self._drifts = self._drifts if went_on else {}
         elif closing_ms:
             drift.behind_ms += closing_ms
         else:  # the piece has not ended after all
@@ -69,10 +68,10 @@ class Pulse:
         return apart_ms + self.drift.offset_ms(time_ms, curve_ms)
 
     def wait_ms(self, note: Note, offset_ms: float) -> float:
-        """What to add to a player's drift, where a change of style would have it jump ahead."""
+        """What to add to a player's drift, where a change of style or a loop would have it jump ahead."""
         time_ms = note.onset.time_ms
         was_ms, then_ms = self._drifts.get(note.player, (offset_ms, time_ms))
-        eased_ms = max(offset_ms, was_ms - _MOST_HURRIED * max(time_ms - then_ms, 0.0))
+        eased_ms = max(offset_ms, was_ms - MOST_HURRIED * max(time_ms - then_ms, 0.0))
         self._drifts[note.player] = eased_ms, time_ms
         return eased_ms - offset_ms
 

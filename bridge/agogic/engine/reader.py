@@ -16,6 +16,7 @@ from agogic.presets.preset import Preset
 BARS_BEHIND = 4
 _MOST_BEATS_BEHIND = 64.0
 _JUMP_BEATS = 0.5  # a smaller surprise is a change of tempo
+NEW_TEMPO = 0.03  # less is jitter, and must not unsettle the lengths that listening has worked out
 _RETIRED_SHEETS = 2  # kept whole, for notes that are held across a jump
 _COMMON_TIME = MetreMap()
 
@@ -84,8 +85,6 @@ class Reader:
         key.note.length_beats = max(snap(onset.beat + beats) - onset.beat, 1 / STEPS_PER_BEAT)
         if key.twin:
             key.twin.length_beats = key.note.length_beats
-        if key.remembered and key.end.releases and (place or key.remembered.length_beats is None):
-            key.remembered.learn_end(key)
 
     def complete(self, marks: Marks) -> None:
         """The whole piece has been read."""
@@ -101,7 +100,8 @@ class Reader:
             if bool(place) != onset.placed or (place and snap(place.beat) != onset.beat):
                 self._read_again(now_ms)
             elif place:
-                onset.ms_per_beat = place.ms_per_beat
+                if abs(place.ms_per_beat / onset.ms_per_beat - 1) > NEW_TEMPO:
+                    onset.ms_per_beat = place.ms_per_beat
                 onset.off_grid_ms = (place.beat - onset.beat) * place.ms_per_beat
         if self.waiting:  # or it has joined the last one
             before, self.settled = self.settled, self.waiting.popleft()

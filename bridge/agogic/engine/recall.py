@@ -3,9 +3,12 @@
 While they agree, the models read a twin sheet that is written from memory and reaches bars ahead.
 """
 
+from collections import deque
+from dataclasses import replace
+
 from agogic.engine.intake import Key
 from agogic.engine.known import KnownPart, Remembered, step_of
-from agogic.engine.reader import Moment, Reader, oldest_beat
+from agogic.engine.reader import NEW_TEMPO, Moment, Reader, oldest_beat
 from agogic.engine.stylist import Stylist
 from agogic.music.grid import STEPS_PER_BEAT
 from agogic.music.sheet import Note, Onset, Sheet
@@ -13,10 +16,12 @@ from agogic.music.sheet import Note, Onset, Sheet
 _BARS_AHEAD = 12
 _MATCHES_TO_TRUST = 3  # onsets in a row, after one that differed
 _RETIMED_ONSETS = 16  # ahead, are told of the present tempo
+_AROUND_MS = 40.0  # of an end, where the clock must run on
+_MOST_ENDS = 4096  # under review; the oldest of any more stand as learned
 
 
 class Recall:
-    def __init__(self, part: KnownPart, reader: Reader, stylist: Stylist) -> None:
+    def __init__(self, part: KnownPart, reader: Reader, stylist: Stylist, notes_early_ms: float) -> None:
         self.twin: Onset | None = None  # of the latest onset
         self._part, self._reader, self._stylist = part, reader, stylist
         self._channels: set[int] = set()  # that have been heard; a score's others stay as context
@@ -24,11 +29,13 @@ class Recall:
         self._step = 0
         self._found: set[Remembered] = set()  # at that step
         self._matches = 0
+        self._ends: deque[tuple[float, Remembered, Remembered]] = deque(maxlen=_MOST_ENDS)  # when, is, was
+        self._review_ms = notes_early_ms + 3 * _AROUND_MS
         self._sheet: Sheet | None = None
         self._written_step = 0.0  # the twin sheet is written up to here
         self._notes: dict[Remembered, Note] = {}  # on the twin sheet, and not yet reached
 
-    def meet(self, moment: Moment) -> None:
+    def meet(self, moment: Moment, now_ms: float) -> None:
         """Take in an onset that has just been settled."""
         onset, last = moment.onset, self._last
         self._last, self.twin = onset, None
@@ -39,6 +46,8 @@ class Recall:
         step = next((near for near in (step, step - 1, step + 1) if self._find(near, first, ())), step)
         if not last or last.sheet is not onset.sheet:
             self._matches, self._sheet = _MATCHES_TO_TRUST, None
+            while self._ends:
+                self._review(now_ms, *self._ends.popleft())
         elif step > self._step:
             self._forget_unheard(step)
         self._step, self._found = step, set()
@@ -61,6 +70,30 @@ class Recall:
         elif self.twin:
             self._pair(key, key.note.onset)
 
+    def learn_end(self, key: Key) -> None:
+        note = key.remembered
+        if note and key.end and key.end.releases:
+            self._ends.append((key.end.start_ms, note, replace(note)))
+            note.learn_end(key)
+
+    def review(self, now_ms: float) -> None:
+        """Take back the lengths that a stop or a jump cut short. Only the clock after them can tell."""
+        while self._ends and self._ends[0][0] + self._review_ms <= now_ms:
+            self._review(now_ms, *self._ends.popleft())
+
+    def _review(self, now_ms: float, end_ms: float, note: Remembered, was: Remembered) -> None:
+        before, after = (self._reader.place(end_ms + ms, now_ms) for ms in (-_AROUND_MS, _AROUND_MS))
+        if before and after and 0 < after.beat - before.beat < 1:
+            return
+        if (was.length_beats or 0.0) >= (note.length_beats or 0.0):
+            note.length_beats, note.end_pedalled, note.switched = (
+                was.length_beats,
+                was.end_pedalled,
+                was.switched,
+            )
+        elif not after:  # it is at least this long
+            note.switched = True
+
     def _find(self, step: int, key: Key, taken: set[Remembered] | tuple[()]) -> Remembered | None:
         for note in self._part.chord(step):
             if note.pitch == key.message[1] and note.channel == key.lane.channel and note not in taken:
@@ -74,8 +107,7 @@ class Recall:
         note.velocity, note.pedalled = key.message[2], key.pedalled
         if not known:
             self._part.add(self._step, note)
-        if key.end and key.end.releases:
-            note.learn_end(key)
+        self.learn_end(key)
         self._found.add(note)
         return known is not None
 
@@ -99,7 +131,9 @@ class Recall:
             for _ in range(_RETIMED_ONSETS):
                 if onset:
                     onset.time_ms = heard.time_ms + (onset.beat - twin.onset.beat) * heard.ms_per_beat
-                    onset.ms_per_beat, onset = heard.ms_per_beat, onset.next
+                    if abs(heard.ms_per_beat / onset.ms_per_beat - 1) > NEW_TEMPO:
+                        onset.ms_per_beat = heard.ms_per_beat
+                    onset = onset.next
 
     def _write_twin(self, heard: Onset) -> None:
         from_beat = oldest_beat(heard)

@@ -33,7 +33,7 @@ class Swells:
         self._held[key.lane] = [*held[-_MOST_HELD:], key]
         if swelling:
             self._swelling.add(key.lane)
-            self.next_ms = key.start_ms + _STEP_MS
+            self.next_ms = min(self.next_ms, key.start_ms + _STEP_MS)
 
     def holds(self, lane: Lane, time_ms: float) -> bool:
         sustained = self._pedalled(lane) and time_ms < self._held[lane][-1].start_ms + _RINGS_MS
@@ -59,12 +59,14 @@ class Swells:
             return {}
         place, metre, factors = self._reader.place(time_ms, now_ms), self._reader.metre, dict[int, float]()
         beat = place.beat if place and time_ms > key.start_ms else note.onset.beat
+        moving = not place
         try:
             for style, weight in mix:
                 role = style.role(note.channel, note.pitch)
                 for track in role.hooks(bool(place), note.drum).swell:
                     self._faults.asked = track.model
                     settings = track.at(beat, metre) if place else track.undated
+                    moving = moving or settings.end_beat < inf
                     scene = role.scene(note.player, note.drum, metre)
                     factors = dict.fromkeys(track.ridden(scene), 1.0) | factors
                     if swell := track.model.swell(beat, settings, scene):
@@ -73,6 +75,8 @@ class Swells:
         except Exception as error:
             self._faults.report(error)
             return {}
+        if not moving and time_ms > key.start_ms:  # the last entry is steady
+            self._swelling.discard(key.lane)
         return factors
 
 

@@ -14,8 +14,10 @@ from agogic.engine.messages import Notice, Played
 from agogic.engine.reader import metre_in_force
 from agogic.engine.setup import Setup
 from agogic.engine.style import Style
+from agogic.files.overlaps import Overlaps, Source
 from agogic.files.smf import META, TEMPO, Event, MidiFile, tempo_event
 from agogic.files.tempo import curved, stretched
+from agogic.midi import NOTE_OFF
 from agogic.music.sheet import Marks
 
 _LONGEST_TICK_MS = 0.55
@@ -25,9 +27,6 @@ _PORT, _TEMPO = bytes((META, 0x21)), bytes((META, TEMPO))
 _CHUNK = 2000  # events between two words of progress
 
 Progress = Callable[[float], object]  # is told the share of the work just done
-
-
-_Source = tuple[int, int, int, bytes]  # tick, track, port, data
 
 
 @dataclass
@@ -83,6 +82,11 @@ class _Take:
         self._setup = replace(setup, notes_early_ms=0.0)
         self._ticks_per_beat = song.ticks_per_beat
         self._sources = _merged(song)
+        self._unended: set[int] = set()
+        if not style.passive:
+            overlaps = Overlaps(self._sources)
+            self.notices += [overlaps.warning] if overlaps.warning else []
+            self._unended = overlaps.unended if setup.whole_file else set()
         self._traces: dict[int, Played] = {}
         self._written = self._tempo = song.tempo_map()
         timeline = self._conducted(progress) if self.leads else FileTimeline(self._tempo, song.metre_map())
@@ -167,6 +171,8 @@ class _Take:
         for index, (tick, _, port, data) in enumerate(sources):
             if tick != last_tick:
                 time_ms, last_tick = ms_at(tick / per_beat), tick
+            if index in self._unended:
+                engine.receive(time_ms, bytes((NOTE_OFF | data[0] & 0x0F, data[1], 64)), index, port)
             if data[0] != META:
                 engine.receive(time_ms, data, index, port)
             if index % _CHUNK == _CHUNK - 1:
@@ -182,7 +188,7 @@ class _Take:
         return out
 
 
-def _merged(song: MidiFile) -> list[_Source]:
+def _merged(song: MidiFile) -> list[Source]:
     sources = []
     for number, track in enumerate(song.tracks):
         port = 0
