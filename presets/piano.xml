@@ -3,8 +3,7 @@
     A classical pianist: a network trained on the Vienna 4x22 Piano Corpus (Werner Goebl, CC BY 4.0), with
     rules for quicker music than it holds. Best with the studio lookahead.
   </about>
-  <accent depth="5"/>
   <pianist k="1" loudness="1.1" tempo="0.6" reach="250 ms" asynchrony="0.8" stray="9"
-           fast-loud="6" repeat-soft="8" deep-loud="5" held-loud="2"
+           fast-loud="6" repeat-soft="8" high-loud="3" deep-loud="5" held-loud="2"
            linger="15%" restrike="12%" arrive="8%" bass-lead="6 ms" long-lead="5 ms"/>
 </preset>

@@ -27,18 +27,18 @@ from tests.training.playing import as_played
 CORPORA = DATA / "performances"
 STUDIO, TIGHT, LIVE = (Setup(LOOKAHEADS_MS[name]) for name in ("studio", "tight", "live"))
 STILL = {"variation": 0.0}
-NO_RULES = {f"pianist/{rule.name}": 0.0 for rule in RULES} | {"accent/depth": 0.0}
+NO_RULES = {f"pianist/{rule.name}": 0.0 for rule in RULES}
 
 
 def show(title, pieces, preset, live, setup, halves=False):
-    """The settings were chosen with the even-numbered pieces in view, so the others are the fair test."""
+    """Every second piece is also given alone: docs/learned.md says which choices it had no part in."""
     performer = preset_performer(Style(load_preset(preset), live), setup)
     takes = {piece.name: performer(piece) for piece in pieces}
     report(title, measure(pieces, lambda piece: takes[piece.name]))
     shifts = [take[:, 2].mean() - 64 for take in takes.values()]
     print(f"  a piece's mean velocity moves by {min(shifts):+.1f} to {max(shifts):+.1f}")
     if halves:
-        report("  the unseen half", measure(pieces[1::2], lambda piece: takes[piece.name]))
+        report("  every second piece", measure(pieces[1::2], lambda piece: takes[piece.name]))
 
 
 def piano():

@@ -58,7 +58,5 @@ def test_it_reproduces_a_rule_preset_on_another_piece(tmp_path, teacher):
     pupil = {"pianist__k": 1.0, "pianist__model": pupil_of(teacher), "listening__scope": "bars"}
     wanted, got = curves(played(unseen, teacher)), curves(played(unseen, "deadpan", **pupil))
     for name in wanted:
-        print(name, np.corrcoef(wanted[name], got[name])[0, 1], got[name].std() / wanted[name].std())
-    for name in wanted:
         assert np.corrcoef(wanted[name], got[name])[0, 1] >= 0.9, name
         assert got[name].std() == pytest.approx(wanted[name].std(), rel=0.3), name

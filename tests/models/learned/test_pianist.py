@@ -36,7 +36,7 @@ def test_at_any_lookahead_the_tune_sings_and_the_means_stay(lookahead_ms):
 @pytest.mark.parametrize("pitches", ["84 88 91 96", "28 31 33 35"])
 @pytest.mark.parametrize("bpm", [30, 600])
 def test_a_line_unlike_any_it_learned_stays_near_its_written_level(pitches, bpm):
-    notes = played(Music(line(f"{pitches} " * 16), bpm), "piano", pianist__stray=3.0, accent__depth=0.0)
+    notes = played(Music(line(f"{pitches} " * 16), bpm), "piano", pianist__stray=3.0)
     assert velocities(notes)[8:].mean() == pytest.approx(64, abs=4)
 
 
@@ -66,7 +66,7 @@ def test_two_hands_on_two_channels_play_as_on_one():
 
 def test_drums_keep_their_velocities_and_do_not_change_the_pianists():
     band = Music(PIECE.notes + drum_piece(0).notes, PIECE.bpm)
-    notes, alone = (played(music, "piano", 400, accent__depth=0.0) for music in (band, PIECE))
+    notes, alone = (played(music, "piano", 400) for music in (band, PIECE))
     assert {note.played_velocity for note in notes if note.channel == 9} == {64}
     assert (velocities([n for n in notes if n.channel == 0]) == velocities(alone)).all()
 

@@ -1,4 +1,5 @@
 import json
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -6,11 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agogic.errors import AgogicError
+from agogic.models.learned.drum_inputs import INPUTS
 from agogic.models.learned.drummer import DRUMMER
 from agogic.models.learned.pianist import PIANIST
 from agogic.models.learned.weights import SHIPPED, shipped
 from agogic.presets.library import load_preset
-from tests.training.playing import piano_piece, played
+from tests.training.playing import drum_piece, piano_piece, played
 
 TEXT = (SHIPPED / "pianist.json").read_text()
 
@@ -68,6 +70,23 @@ def test_a_preset_names_the_line_of_a_missing_model(tmp_path):
     (tmp_path / "p.xml").write_text('<preset version="1">\n<pianist k="1" model="gone.json"/></preset>')
     with pytest.raises(AgogicError, match=r"p.xml:2.*gone.json"):
         load_preset(str(tmp_path / "p.xml"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_largest_model_that_is_allowed_still_plays_every_note(tmp_path, sign):
+    document = json.loads((SHIPPED / "drummer.json").read_text())
+    document["spreads"] = {output: [1000] * 3 for output in document["spreads"]}
+    document["networks"]["strike"]["layers"] = [
+        {"weights": [[1000] * units] * fed, "biases": [sign * 1000] * units}
+        for fed, units in pairwise((INPUTS, 256, 256, 256, 2))
+    ]
+    (tmp_path / "m.json").write_text(json.dumps(document))
+    music = drum_piece(0, bars=1)
+    notes = played(music, "drums", 80, drummer__model=DRUMMER.load(tmp_path / "m.json"), variation=1.0)
+    assert len(notes) == len(music.notes)
+    assert all(1 <= n.played_velocity <= 127 and n.played_ms < n.played_end_ms for n in notes)
+    assert any(note.played_velocity != 64 for note in notes)
 
 
 ANYTHING = st.recursive(

@@ -10,6 +10,7 @@ from agogic.models.parameters import Param
 RULES = (
     Param("fast-loud", 0.0, -20, 20, "", "Velocity added where the notes come twice as fast"),
     Param("repeat-soft", 0.0, -40, 40, "", "Velocity taken from a pitch that was in every recent chord"),
+    Param("high-loud", 0.0, -20, 20, "", "Velocity added for each octave that the last bar rose above C5"),
     Param("deep-loud", 0.0, -20, 20, "", "Velocity added for each octave below E3"),
     Param("held-loud", 0.0, -20, 20, "", "Velocity added to a note that lasts twice as long as the step"),
     Param(
@@ -21,14 +22,15 @@ RULES = (
     Param("long-lead", 0.0, -30, 30, "ms", "How much earlier a chord's note is for being twice as long"),
 )
 
-_DEEP_PITCH = 52
+_DEEP_PITCH, _HIGH_PITCH = 52, 72
 
 
 def louder(texture: Texture, place: int, settings: Settings) -> float:
     """In steps of velocity, for one note of the chord."""
     pitch = texture.chord.notes[place].pitch
     return float(
-        settings.deep_loud * max(_DEEP_PITCH - pitch, 0) / 12
+        settings.high_loud * (texture.top - _HIGH_PITCH) / 12
+        + settings.deep_loud * max(_DEEP_PITCH - pitch, 0) / 12
         + settings.held_loud * within(log2(texture.lengths[place] / texture.next_gap), 2)
         - settings.fast_loud * texture.slowness
         - settings.repeat_soft * texture.times_heard(pitch)

@@ -1,8 +1,11 @@
 """Breaths at the ends of groups and phrases."""
 
+from typing import ClassVar
+
 from agogic.listening import TUNE, Event, Level, Line, comma_weight, phrase_at
 from agogic.listening.scope import SLACK_BEATS
 from agogic.models.base import Needs, Release, Scene, Settings
+from agogic.models.parameters import Param
 from agogic.models.rules.rule import DUR, DUROFF, K, Timing, widen_gap
 from agogic.music.sheet import Onset
 
@@ -33,7 +36,7 @@ class Punctuation(_Breath):
 
     name = "punctuation"
     needs = Needs(pitch=True, onsets_ahead=3)
-    params = (K, DUR, DUROFF)
+    params: ClassVar[tuple[Param, ...]] = (K, DUR, DUROFF)
 
     def has_comma(self, event: Event, settings: Settings, scene: Scene) -> bool:
         return bool(comma_weight(event, scene))
