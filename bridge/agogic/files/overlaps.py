@@ -14,7 +14,7 @@ class Overlaps:
         self.warning = ""
         # Of each key's strikes that are still down, each with the strike that came next.
         down: defaultdict[tuple[int, int, int], list[list[int]]] = defaultdict(list)
-        for index, (tick, track, port, data) in enumerate(sources):
+        for index, (tick, _, port, data) in enumerate(sources):
             if data[0] >= KEY_PRESSURE:
                 continue
             strikes = down[port, data[0] & 0x0F, data[1]]
@@ -30,7 +30,8 @@ class Overlaps:
 
     def _compare(self, first: Source, second: Source, end_tick: int) -> None:
         if first[1] != second[1] and second[0] < end_tick:
+            tracks, channel = f"{first[1] + 1} and {second[1] + 1}", first[3][0] % 16 + 1
             self.warning = (
-                f"tracks {first[1] + 1} and {second[1] + 1} hold the same key on channel {first[3][0] % 16 + 1}, "
-                "so one note gives way to the other; if they are two instruments, give each its own channel"
+                f"tracks {tracks} hold the same key on channel {channel}, so one note gives way; "
+                "if they are two instruments, give each its own channel"
             )

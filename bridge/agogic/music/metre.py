@@ -14,7 +14,7 @@ _SLACK_BEATS = 1e-6
 class Metre(NamedTuple):
     """A time signature. `groups` splits an additive one, such as 2+2+3/8."""
 
-    count: int = 4
+    count: int = 4  # type: ignore[assignment]  # nobody counts the items of a metre
     unit: int = 4
     groups: tuple[int, ...] = ()
 
