@@ -114,7 +114,7 @@ def like_render(title, recording):
             off_ms = error * _MS - (note.played_ms - note.written_ms)
             marks += "=" if abs(off_ms) <= 1 and abs(velocity - note.played_velocity) <= 1 else "x"
         print(f" {marks}", end="")
-        whole &= "x" not in marks[3:]  # Ardour says where it is only at the next beat
+        whole &= "x" not in marks[2:]  # Ardour says where it is only at the next beat
     print(flush=True)
     return whole
 
