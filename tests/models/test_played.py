@@ -1,6 +1,7 @@
 import pytest
 
 from agogic.engine.setup import WHOLE_FILE
+from tests import rig
 from tests.takes.material import take
 from tests.takes.trials import rendered
 
@@ -43,3 +44,12 @@ def test_a_grace_note_goes_with_its_main_note(lookahead_ms):
 def test_a_moved_note_keeps_its_length():
     result = rendered(take(LINE), {"played/distance": 0})
     assert [note.length_ms for note in result.notes] == pytest.approx([100] * 4, abs=0.6)
+
+
+def test_a_player_is_tightened_through_jack():
+    script = [event for start, length, pitch in LINE for event in rig.note(4000 + start, length, pitch)]
+    flags = ("--preset", "deadpan", "--set", "played/distance=50", "--lookahead", "80")
+    with rig.JackServer() as server, rig.Daemon(server, *flags) as daemon:
+        heard = rig.play(server, daemon.name, rig.with_clock(script, beats=12))
+    starts_ms = [frame * 1000 / rig.RATE - 4080 for frame, _ in rig.note_ons(heard)]
+    assert starts_ms == pytest.approx([510, 992.5, 1255, 1500], abs=1)

@@ -83,7 +83,8 @@ class Performance:
         """How much of its written length each note sounds, at the tempo of the moment."""
         due_ms = along(self.written_end_ms, self.onset_written_ms, self.onset_played_ms, 1.0)
         span_ms = np.maximum(due_ms - self.onset_played_ms[self.onset], 20.0)
-        return np.minimum((self.played_end_ms - self.played_ms) / span_ms, _LONGEST_SHARE)
+        share: Array = (self.played_end_ms - self.played_ms) / span_ms
+        return np.minimum(share, _LONGEST_SHARE)
 
     def curves(self) -> dict[str, Curve]:
         late_ms = self.played_ms - self._pulse_ms()[self.onset]

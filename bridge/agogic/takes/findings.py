@@ -63,7 +63,7 @@ def _rows(analysis: Analysis) -> list[_Row]:
         if own:
             weight = f"{own.pop('k'):.2f}" if "k" in own else ""
             settings = (
-                f"{key} {round(value, 2) + 0.0:g} {lookup(f'{name}/{key}').unit}".strip()
+                f"{key} {round(value, 2) + 0.0:g} {lookup(f'{name}/{key}').unit.removeprefix(key)}".strip()
                 if isinstance(value, float)
                 else f"{key} {value}"
                 for key, value in own.items()

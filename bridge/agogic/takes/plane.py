@@ -45,7 +45,7 @@ def place(estimates: Mapping[Term, Estimate]) -> Point:
     base = load_preset(str(folders.factory_presets() / "natural.xml")).values
 
     def over_pad(path: str) -> Array:
-        return np.array([move.get(path, 0.0) for move in moves]) + float(base.get(path, lookup(path).default))
+        return np.array([base.get(path, lookup(path).default) + move.get(path, 0.0) for move in moves])
 
     distances = np.array([_PULL_TO_CENTRE * hypot(*point) for point in points])
     for term, (weight, doubt) in estimates.items():

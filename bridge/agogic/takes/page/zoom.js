@@ -13,7 +13,9 @@
     lanes.style.width = `${100 * most() ** zoom.value}%`;
     scroller.scrollLeft = centre * lanes.offsetWidth - half;
     const every = 2 ** Math.max(Math.ceil(Math.log2((labels.length * LABEL_PX) / lanes.offsetWidth)), 0);
-    labels.forEach((label, index) => (label.hidden = index % every > 0));
+    const width = lanes.offsetWidth;
+    const cutOff = (label) => (1 - parseFloat(label.style.left) / 100) * width < LABEL_PX / 2;
+    labels.forEach((label, index) => (label.hidden = index % every > 0 || cutOff(label)));
   }
 
   zoom.parentElement.hidden = false;
