@@ -58,6 +58,8 @@ def test_the_cables_of_a_running_instance_are_checked_and_its_delay_is_measured(
         assert f"{ours_out} is connected to nothing" in unplugged.stdout
         assert figure(unplugged, "latency") == pytest.approx(200 + PERIOD_MS, abs=0.05)
 
+        for port in (f"{daw}:out", f"{synth}:input"):
+            server.wait_for(port)
         server.tool("jack_connect", f"{daw}:out", ours_in)
         server.tool("jack_connect", ours_out, f"{synth}:input")
         sound = doctor(server, *flags)

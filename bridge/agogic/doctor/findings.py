@@ -1,5 +1,6 @@
 """The usual mistakes. Each finding says what is wrong and what to do about it."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -104,6 +105,10 @@ def _in_delay(instance: Instance, system: System | None) -> Iterator[Finding]:
 
 def _in_ports(instance: Instance, system: System) -> Iterator[Finding]:
     sources, targets = system.ports or ([], [])
+    if sys.platform == "win32" and not (instance.wiring.source and instance.wiring.target):
+        yield _hint(
+            "Windows has no virtual ports: make two cables with loopMIDI, and name them as in and out"
+        )
     found = {}
     for role, name in instance.wiring.roles().items():
         try:
