@@ -175,6 +175,15 @@ def timer(bench):
     bench.show("natural on the timer path", figures.format(*own), own[0] <= peer[0] and own[1] <= peer[1])
 
 
+def added_ms(host):
+    """How much longer the graph waits in a period with a note. The way is serial, so this bounds its CPU."""
+    struck, quiet = (
+        median(waited_ms for notes, waited_ms, _ in host.periods if bool(notes) == wanted)
+        for wanted in (True, False)
+    )
+    return struck - quiet
+
+
 def live(bench):
     """--lookahead live"""
     script = scale(bench.seconds)
@@ -186,20 +195,12 @@ def live(bench):
             JackServer(SHORT_PERIOD) as server,
             Daemon(server, "--lookahead", "live", "--preset", preset) as daemon,
         ):
-            host = recorded(server, daemon.name, script, watch=[daemon.pid, daemon.relay_pid])
-        (waited_ms, used_ms), (idle_waited_ms, idle_used_ms) = (
-            [
-                median(period[column] for period in host.periods if bool(period[0]) == struck)
-                for column in (1, 2)
-            ]
-            for struck in (True, False)
-        )
-        # The way from port to port is serial, so the wait that a note adds is at least its CPU time.
-        added_ms = waited_ms - idle_waited_ms
-        figures = (
-            f"{added_ms:.2f} ms of 0.30; with what follows the note, {used_ms - idle_used_ms:.2f} ms of CPU"
-        )
-        bench.show(f"{preset}, from note in to note out", figures, added_ms < 0.3)
+            cold_ms, warm_ms = (
+                added_ms(recorded(server, daemon.name, script, freewheel=freewheel, watch=[daemon.pid]))
+                for freewheel in (False, True)
+            )
+        figures = f"{cold_ms:.2f} ms of 0.30; in freewheel, with warm caches, {warm_ms:.2f} ms"
+        bench.show(f"{preset}, from note in to note out", figures, cold_ms < 0.3)
 
 
 def load(bench):

@@ -97,7 +97,7 @@ def open_api(client: str, is_input: bool) -> Any:
     try:
         import rtmidi
     except ImportError:
-        raise Unavailable("python-rtmidi is not installed (pip install 'agogic[rtmidi]')") from None
+        raise Unavailable("python-rtmidi is not installed (pip install python-rtmidi)") from None
     for api in sorted(rtmidi.get_compiled_api(), key=lambda api: api == rtmidi.API_UNIX_JACK):
         with suppress(rtmidi.RtMidiError), _hushed():
             port = (rtmidi.MidiIn if is_input else rtmidi.MidiOut)(api, client)
