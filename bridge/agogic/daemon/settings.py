@@ -92,7 +92,9 @@ class SettingsCommand(click.Command):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         purpose = "Read flags from this file, in place of settings.toml in the user's folder."
-        self.params.append(click.Option(["--settings", "settings_file"], metavar="FILE", expose_value=False, help=purpose))
+        self.params.append(
+            click.Option(["--settings", "settings_file"], metavar="FILE", expose_value=False, help=purpose)
+        )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         values, _, given = self.make_parser(ctx).parse_args(list(args))
