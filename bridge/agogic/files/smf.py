@@ -77,8 +77,8 @@ class MidiFile:
 
     def metas(self, kind: int) -> list[tuple[int, bytes]]:
         """The tick and payload of every meta event of one type, in order of time."""
-        prefix = bytes((META, kind))
-        found = [(tick, data[2:]) for track in self.tracks for tick, data in track if data[:2] == prefix]
+        metas = [event for track in self.tracks for event in track if event[1][0] == META]
+        found = [(tick, data[2:]) for tick, data in metas if data[1] == kind]
         return sorted(found, key=itemgetter(0))
 
     def sequences(self) -> list["MidiFile"]:

@@ -14,6 +14,7 @@ from agogic.music.sheet import Onset, Sheet
 
 _UPBEAT_BARS = 0.5  # a phrase may start this long before its bar line
 _BAR_LINE_BONUS = 0.5  # for starting right on it
+_RUN_NOTES = 6  # in a bar
 _STRONGEST_COMMA = 1.5
 _IRREGULARITY, _ODDNESS = 4.0, 1.5  # the price of twice or half the usual length, and of an odd bar
 
@@ -47,6 +48,16 @@ def cadence_at(near: Onset, line_beat: float, scene: Scene | None) -> Cadence:
         if (weight or on_line) and strength >= best.strength:
             best = Cadence(min(next_beat, line_beat), strength)
     return best
+
+
+def end_near(near: Onset, line_beat: float, scene: Scene | None) -> float:
+    """Where the phrase that ends at this bar line gives way. An even run into the line has no upbeat."""
+    onsets = onsets_between(near, line_beat - near.bar.length_beats, line_beat + 2 * SLACK_BEATS)
+    beats = [onset.beat for onset in onsets if TUNE.pick(onset, None)]
+    waits = [second - first for first, second in pairwise(beats)]
+    if len(waits) >= _RUN_NOTES and max(waits) - min(waits) < SLACK_BEATS and beats[-1] >= line_beat:
+        return line_beat
+    return cadence_at(near, line_beat, scene).end_beat
 
 
 def find_starts(sheet: Sheet, phrase_bars: int, scene: Scene | None) -> dict[float, Level]:

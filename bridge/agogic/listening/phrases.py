@@ -8,7 +8,7 @@ from collections.abc import Callable
 from math import floor, inf
 from typing import NamedTuple
 
-from agogic.listening.cadences import cadence_at, find_starts
+from agogic.listening.cadences import end_near, find_starts
 from agogic.listening.lines import TUNE
 from agogic.listening.markers import Dated, Level, markers_of
 from agogic.listening.scope import SLACK_BEATS, all_onsets, hears_whole_piece, is_known, onsets_between
@@ -185,7 +185,7 @@ def _nearest_line(near: Onset, beat: float, scene: Scene | None) -> int:
 def _end_beat(near: Onset, line_beat: float, scene: Scene | None) -> float:
     if not is_known(near.sheet, line_beat + near.bar.length_beats):
         return line_beat
-    return _kept(near.sheet, "cadences", line_beat, lambda: cadence_at(near, line_beat, scene).end_beat)
+    return _kept(near.sheet, "cadences", line_beat, lambda: end_near(near, line_beat, scene))
 
 
 def _last_beat(near: Onset, end_beat: float) -> float:

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 from itertools import pairwise
-from math import sqrt
+from math import floor, sqrt
 from operator import add
 from statistics import NormalDist
 from zlib import crc32
@@ -13,6 +13,7 @@ _MASK = (1 << 64) - 1
 _QUANTILES = [NormalDist().inv_cdf((i + 0.5) / 1024) for i in range(1024)]  # none beyond 3.3 deviations
 _STRIDE = 0x9E3779B97F4A7C15
 _LAST = 4095  # point of a curve
+_PRIME = 4093  # two white loops of these lengths repeat together only after days of music
 
 
 @lru_cache(maxsize=1024)
@@ -41,21 +42,23 @@ def coloured(key: int, beat: float, colour: float) -> float:
     Equal power in every octave is 1/f. So three fixed curves, a quick, a middle and a slow one, are added
     to white noise. The key chooses where each curve is entered, which costs far less than making one.
     """
-    step = round(beat * STEPS_PER_BEAT)
-    own, quick, middle, slow = _weights(colour)
+    step = floor(beat * STEPS_PER_BEAT + 0.5)
+    own, quick, middle, slow, first, second, third, fourth = _mixture(key, colour)
     return (
-        own * _QUANTILES[_scramble(key + step * _STRIDE) >> 54]
-        + quick * _QUICK[(key + step // 6) & _LAST]
-        + middle * _MIDDLE[((key >> 16) + step // 12) & _LAST]
-        + slow * _SLOW[((key >> 32) + step // 48) & _LAST]
+        own * (_WHITE[(first + step) % _PRIME] + _WHITE[(second - step) & _LAST])
+        + quick * _QUICK[(second + step // 6) & _LAST]
+        + middle * _MIDDLE[(third + step // 12) & _LAST]
+        + slow * _SLOW[(fourth + step // 48) & _LAST]
     )
 
 
-@lru_cache(maxsize=64)
-def _weights(colour: float) -> tuple[float, ...]:
+@lru_cache(maxsize=1024)
+def _mixture(key: int, colour: float) -> tuple[float, float, float, float, int, int, int, int]:
+    """How much of each curve, and where each is entered."""
     powers = [colour * 2 ** ((colour - 1) * octave) for octave in range(1, 8)]
-    bands = (1.0, sum(powers[:2]), sum(powers[2:4]), sum(powers[4:]))
-    return tuple(sqrt(power / sum(bands)) for power in bands)
+    bands = (0.5, sum(powers[:2]), sum(powers[2:4]), sum(powers[4:]))  # the white one is counted twice
+    own, quick, middle, slow = (sqrt(power / (1 + sum(powers))) for power in bands)
+    return own, quick, middle, slow, key & _LAST, key >> 12 & _LAST, key >> 24 & _LAST, key >> 36 & _LAST
 
 
 def _curve(*wavelengths: int) -> list[float]:
@@ -82,3 +85,4 @@ def _scramble(value: int) -> int:
 
 # From an eighth note to eight bars of 4/4, at 8, 4 and 1 points to the beat.
 _QUICK, _MIDDLE, _SLOW = _curve(4, 8), _curve(8, 16), _curve(8, 16, 32)
+_WHITE = _curve(1)

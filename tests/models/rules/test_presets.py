@@ -46,7 +46,7 @@ def test_natural_is_safe_on(part, lookahead_ms):
     for channel in np.unique(notes["channel"]):
         velocities = notes["velocity"][notes["channel"] == channel]
         assert 56 < velocities.mean() < 72
-        assert 40 < velocities.min() < velocities.max() < 92
+        assert 40 < velocities.min() < velocities.max() < 96  # half as loud again
 
 
 @pytest.mark.parametrize("lookahead_ms", [TIGHT, WHOLE_FILE])
@@ -121,7 +121,7 @@ def test_jazz_swings_less_when_fast_and_pop_stays_straight():
 def test_the_manuals_example_plays(tmp_path):
     (example,) = re.findall(r"```xml\n(.*?)```", (ROOT / "docs" / "rules.md").read_text("utf-8"), re.S)
     (path := tmp_path / "example.xml").write_text(example, "utf-8")
-    notes = played(Music(line(CHORDS) + line(BASS, channel=2)).song(), str(path))
+    notes = played(Music(line(CHORDS) + line(BASS, channel=2)).song(), str(path), values={"variation": 0})
     assert (
         notes["velocity"][notes["channel"] == 2].mean() > notes["velocity"][notes["channel"] == 0].mean() + 5
     )

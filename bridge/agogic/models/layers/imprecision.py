@@ -62,8 +62,10 @@ class Imprecision(Model):
         move_ms = settings.timing and settings.timing * drift("timing", beat, settings.colour, scene)
         louder = settings.velocity and settings.velocity * _own("velocity", beat, settings.colour, scene)
         for touch in touches:
-            touch.move_ms += scene.variation * (move_ms + _each("spread", settings.spread, touch, scene))
-            touch.velocity += scene.variation * (louder + _each("touch", settings.unevenness, touch, scene))
+            spread_ms = settings.spread and settings.spread * _each("spread", touch, scene)
+            uneven = settings.unevenness and settings.unevenness * _each("touch", touch, scene)
+            touch.move_ms += scene.variation * (move_ms + spread_ms)
+            touch.velocity += scene.variation * (louder + uneven)
         if settings.scatter:
             settings.scatter.strike(touches, scene)
 
@@ -86,6 +88,6 @@ def _own(purpose: str, beat: float, colour: float, scene: Scene) -> float:
     return coloured(stream(scene.seed, scene.player, purpose), beat, colour)
 
 
-def _each(purpose: str, size: float, touch: Touch, scene: Scene) -> float:
+def _each(purpose: str, touch: Touch, scene: Scene) -> float:
     note = touch.note
-    return size and size * white(stream(scene.seed, scene.player, purpose), note.onset.beat, note.pitch)
+    return white(stream(scene.seed, scene.player, purpose), note.onset.beat, note.pitch)
