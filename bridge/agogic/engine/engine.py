@@ -188,7 +188,8 @@ class Engine:
                 if not event.releases.dropped:
                     self._waiting.append(event)
                     self._reader.end(event.releases, time_ms)
-                    self._endings.consider(event.releases, time_ms)
+                    if event.releases.plan:
+                        self._endings.consider(event.releases, time_ms)
                     if self._performer.recall:
                         self._performer.recall.learn_end(event.releases)
                 return
@@ -197,7 +198,7 @@ class Engine:
     def _press(self, lane: Lane, time_ms: float, message: bytes, tag: int) -> None:
         key = self._intake.press(lane, time_ms, message, tag, CHORD_MS)
         self._notes_in += 1
-        if self._full(MAX_WAITING):
+        if not self._whole_file and self._full(MAX_WAITING):
             key.dropped = True
             return
         self._waiting.append(key)

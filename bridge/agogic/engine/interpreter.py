@@ -3,8 +3,8 @@
 Everything here is an offset from the written time. The scheduler then keeps the promises about order.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from agogic.clock.timeline import FileTimeline, Timeline
 from agogic.engine.faults import Faults, sane
@@ -55,24 +55,27 @@ class Interpreter:
         self._reader, self._pulse, self._faults = reader, pulse, faults
         self._tempo = timeline.tempo if setup.whole_file and isinstance(timeline, FileTimeline) else None
 
-    def strike(self, chord: Sequence[tuple[Key, Note]], mix: Mix) -> list[Plan]:
-        """Plan one player's notes at one onset, given from low to high."""
-        plans = [Plan(0.0, key.message[2]) for key, _ in chord]
-        for style, weight in mix if len(mix) == 1 else sorted(mix, key=lambda entry: entry[1]):
-            roles: dict[Role, list[tuple[Touch, Plan]]] = {}
-            for (key, note), plan in zip(chord, plans, strict=True):
-                touch = Touch(note, key.message[2])
-                roles.setdefault(style.role(note.channel, note.pitch), []).append((touch, plan))
+    def strike(self, chord: list[tuple[Note, Plan]], mix: Mix) -> None:
+        """Fill in the plans for one player's notes at one onset, given from low to high."""
+        first, first_plan = chord[0]
+        for style, weight in mix if len(mix) == 1 else sorted(mix, key=itemgetter(1)):
+            if len(chord) == 1 or not style.preset.parts:
+                self._strike_as(style, style.role(first.channel, first.pitch), weight, chord)
+                continue
+            roles: dict[Role, list[tuple[Note, Plan]]] = {}
+            for note, plan in chord:
+                roles.setdefault(style.role(note.channel, note.pitch), []).append((note, plan))
             for role, notes in roles.items():
-                if role.amount:
-                    self._strike_as(style, role, weight, notes)
-        waited_ms = 0.0
+                self._strike_as(style, role, weight, notes)
+        onset, waited_ms = first.onset, 0.0
         if not self._tempo:  # a whole file has no hand to change its style
-            waited_ms = self._pulse.wait_ms(chord[0][1], sum(t.weight * t.shared_ms for t in plans[0].takes))
-        for plan in plans:
+            waited_ms = self._pulse.wait_ms(first, sum([t.weight * t.shared_ms for t in first_plan.takes]))
+        for note, plan in chord:
             plan.offset_ms, plan.waited_ms = plan.offset_ms + waited_ms, waited_ms
             sane(plan.offset_ms + plan.velocity + plan.cents)
-        return plans
+            if 0 <= onset.beat < 1 and onset.placed:  # a file has no time before its start, so nor has a port
+                since_start_ms = onset.beat * onset.ms_per_beat + onset.off_grid_ms + note.late_ms
+                plan.offset_ms = max(plan.offset_ms, -max(since_start_ms, 0.0))
 
     def end_offset_ms(self, key: Key, plan: Plan, end_ms: float, pedalled: bool) -> float:
         """For a note that is written to end at `end_ms`."""
@@ -102,8 +105,10 @@ class Interpreter:
                 offset_ms += weight * (role.amount * own_ms + shared_ms)
         return sane(offset_ms)
 
-    def _strike_as(self, style: Style, role: Role, weight: float, notes: list[tuple[Touch, Plan]]) -> None:
-        touches = [touch for touch, _ in notes]
+    def _strike_as(self, style: Style, role: Role, weight: float, notes: list[tuple[Note, Plan]]) -> None:
+        if not role.amount:
+            return
+        touches = [Touch(note, note.velocity) for note, _ in notes]
         first, metre, faults = touches[0].note, self._reader.metre, self._faults
         onset = first.onset
         beat, pace, placed = onset.beat, onset.ms_per_beat, onset.placed
@@ -114,7 +119,8 @@ class Interpreter:
                 track.model.strike(touches, settings, scene)
         lag_ms = self._lag_ms(beat, hooks, scene, placed) if hooks.lag else 0.0
         share, played, shared_ms = weight * role.amount, None, 0.0
-        for touch, plan in notes:
+        for place, touch in enumerate(touches):
+            plan = notes[place][1]
             moved = beat + touch.delay_beats
             moved = (self._bent(moved, hooks, scene, placed) if hooks.bend else moved) + touch.roll_beats
             if moved != played:

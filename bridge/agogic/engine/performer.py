@@ -162,44 +162,35 @@ class Performer:
 
     def _plan(self, key: Key) -> Plan:
         """Plan `key` and the rest of its player's chord."""
-        note, keys, plans = key.note, [key], None
-        if note and key.moment:
-            self._reach(key.start_ms)
-            note = key.note or note  # settling may have read it again
-            if len(keys := key.moment.keys) > 1:
-                keys = [k for k in keys if not k.plan and k.note and k.note.player == note.player]
+        keys, planned = [key], False
+        if key.moment:
+            self._reach(key.start_ms)  # which may read it again, into another moment
+            if len(key.moment.keys) > 1 and (note := key.note):
+                keys = [k for k in key.moment.keys if not k.plan and k.note and k.note.player == note.player]
+                keys.sort(key=lambda each: each.message[1])
             if self.recall:
-                for late in keys:
-                    self.recall.join(late)
-            if mix := self._mix(key.start_ms, note.channel, key):
-                plans = self._interpret(keys, mix)
-        if plans is None:
-            offset_ms = self._drained_ms(key.lane, key.start_ms)
-            plans = [Plan(offset_ms, each.message[2], plain=True) for each in keys]
-        for each, plan in zip(keys, plans, strict=True):
-            each.plan = plan
+                self.recall.join(keys)
+            if mix := self._mix(key.start_ms, key.lane.channel, key):
+                planned = self._interpret(keys, mix)
+        for each in () if planned else keys:
+            each.plan = Plan(self._drained_ms(key.lane, key.start_ms), each.message[2], plain=True)
         assert key.plan
         return key.plan
 
-    def _interpret(self, keys: list[Key], mix: Mix) -> list[Plan] | None:
-        if len(keys) > 1:
-            keys.sort(key=lambda key: key.message[1])
-        if self.recall and not all(key.twin for key in keys):
-            for key in keys:
-                key.twin = None
-        chord = [(key, note) for key in keys if (note := key.twin or key.note)]
+    def _interpret(self, keys: list[Key], mix: Mix) -> bool:
+        """False if a model failed."""
+        chord = []
+        for key in keys:
+            note, key.plan = key.twin or key.note, Plan(0.0, key.message[2])
+            assert note
+            chord.append((note, key.plan))
         self._reader.look(self.now_ms)
         try:
-            plans = self._interpreter.strike(chord, mix)
+            self._interpreter.strike(chord, mix)
         except Exception as error:
             self._faults.report(error)
-            return None
-        onset = chord[0][1].onset
-        if onset.placed and 0 <= onset.beat < 1:  # a file has no time before its start, so neither has a port
-            for plan, (_, note) in zip(plans, chord, strict=True):
-                since_start_ms = onset.beat * onset.ms_per_beat + onset.off_grid_ms + note.late_ms
-                plan.offset_ms = max(plan.offset_ms, -max(since_start_ms, 0.0))
-        return plans
+            return False
+        return True
 
     def _prepare(self, key: Key, plan: Plan, wish_ms: float) -> None:
         """Send what the note needs ahead of it."""

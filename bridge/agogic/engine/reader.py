@@ -56,8 +56,12 @@ class Reader:
 
     def player(self, channel: int, pitch: int) -> tuple[int, bool]:
         """Who plays this key, and whether it is a drum."""
-        role, master = self._stylist.target.role(channel, pitch), self.zone_master(channel)
-        home = channel if master is None else master
+        style, home = self._stylist.target, channel
+        if (self._intake.zone_of or style.preset.mpe_members) and (
+            master := self.zone_master(channel)
+        ) is not None:
+            home = master
+        role = style.role(channel, pitch)
         return 1 + home + 16 * role.part.keys.start, role.drums_on(home)
 
     def begin(self, key: Key, now_ms: float) -> None:

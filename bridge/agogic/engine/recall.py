@@ -60,15 +60,18 @@ class Recall:
         else:
             self._sheet = None
 
-    def join(self, key: Key) -> None:
-        """Take in a note, if it has joined its chord after that was settled."""
-        if key.remembered or not key.note or key.note.onset is not self._last or not key.note.onset.placed:
-            return
-        self._channels.add(key.lane.channel)
-        if not self._learn(key):
-            self._matches, self._sheet = 0, None
-        elif self.twin:
-            self._pair(key, key.note.onset)
+    def join(self, keys: list[Key]) -> None:
+        """Take in any of a chord's notes that came after it was settled. It is known whole or not at all."""
+        for key in keys:
+            if not key.remembered and key.note and key.note.onset is self._last and key.note.onset.placed:
+                self._channels.add(key.lane.channel)
+                if not self._learn(key):
+                    self._matches, self._sheet = 0, None
+                elif self.twin:
+                    self._pair(key, key.note.onset)
+        if not all(key.twin for key in keys):
+            for key in keys:
+                key.twin = None
 
     def learn_end(self, key: Key) -> None:
         note = key.remembered

@@ -62,7 +62,8 @@ class Scheduler:
         if ahead := channel.last_message or self._last_sysex:
             time_ms = max(time_ms, ahead.floor_ms)
             after.append(ahead)
-        if (before := channel.last_key.get(message[1])) and before.on:
+        before = channel.last_key.get(message[1])
+        if before and before.on and not (before.off and before.off.time_ms + _RESTRIKE_MS < time_ms):
             time_ms = self._make_way(before, before.on, key, time_ms, plain)
         key.on = self.outbox.post(Outgoing(time_ms, key.number, message, key.tag, time_ms, after, key))
         channel.last_key[message[1]] = key
@@ -80,9 +81,10 @@ class Scheduler:
         after = None
         if (switch := channel.last_switch) and not switch.sent:
             time_ms, floor_ms, after = max(time_ms, switch.time_ms), max(floor_ms, switch.floor_ms), [switch]
-        message, tag = bytes((midi.NOTE_OFF | key.lane.channel, key.message[1], 64)), key.tag
         if end and end.releases:
             message, tag = end.message, end.tag if plain else key.tag
+        else:
+            message, tag = bytes((midi.NOTE_OFF | key.lane.channel, key.message[1], 64)), key.tag
         key.off = self.outbox.post(Outgoing(time_ms, order, message, tag, floor_ms, after, key))
         key.released = True
         if len(channel.releases) >= 64 and channel.releases[0].sent:

@@ -75,10 +75,15 @@ class Role:
         scene = self._scenes.get((player, drums))
         if scene is None or scene.metre is not metre:
             tracks = self.tracks  # not `self`, which would make a cycle for the collector
+            undated: dict[str, Settings] = {}
 
             def settings_at(model: str, beat: float) -> Settings:
-                track = tracks.get(model) or _default_track(model)
-                return track.at(beat, metre) if track.cues else track.undated
+                if model not in undated:
+                    track = tracks.get(model) or _default_track(model)
+                    if track.cues:
+                        return track.at(beat, metre)
+                    undated[model] = track.undated
+                return undated[model]
 
             scene = Scene(player, drums, self.seed, self.variation, metre, settings_at)
             self._scenes[player, drums] = scene
