@@ -192,11 +192,14 @@ class Fit:
 
     def estimates(self) -> dict[Term, Estimate]:
         """Every weight with none left out, so that a rule that is hard to make out is in doubt, not 0."""
-        terms = [t for t in self._slopes if t in self.weights or (not t.shapes and _agrees(t, self.weights))]
+        terms = [term for term in self._slopes if term in self.weights or not (term.shapes or term.given)]
         gram, pull = self._equations(terms)
-        inverse = np.linalg.inv(gram)
-        found = zip(terms, (inverse @ pull).tolist(), np.sqrt(np.diag(inverse)).tolist(), strict=True)
-        return {t: Estimate(*numbers) for t, *numbers in found if t != SPEED or _BPM not in self.fixed}
+        inverse, found = np.linalg.inv(gram), {}
+        for term, weight, variance in zip(terms, inverse @ pull, inverse.diagonal(), strict=True):
+            heard = 1 - variance / (_LIKELY_SIZES * term.size) ** 2  # the rest of it was only expected
+            if heard > 0.05 and (term != SPEED or _BPM not in self.fixed):
+                found[term] = Estimate(float(weight / heard), float(np.sqrt(variance / heard)))
+        return found
 
     def _equations(self, terms: list[Term]) -> tuple[Array, Array]:
         slopes = np.array([self._slopes[term] for term in terms])

@@ -52,7 +52,7 @@ def place(estimates: Mapping[Term, Estimate]) -> Point:
         path = f"{term.model}/k" if term.factor else term.path
         if path in moves[0]:
             expected = (over_pad(path) - lookup(path).default) * (over_pad(term.path) if term.factor else 1.0)
-            misses = (expected - weight) / hypot(np.ptp(expected) / 6, 2 * doubt)
+            misses = (expected - weight) / hypot(np.ptp(expected) / 10, 2 * doubt)
             # The logarithm keeps any one miss from deciding.
             distances += (_MAIN_CUE if term in (SPEED, LEVEL) else 1) * np.log1p(misses**2)
     return points[int(distances.argmin())]

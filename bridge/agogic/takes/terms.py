@@ -57,7 +57,7 @@ _LEFT_OUT = (
     "score-legato",
     "high-loud",
 )
-_LEVEL_ONLY = ("melody-emphasis", "busy-loud", "octave-loud")
+_LEVEL_ONLY = ("melody-emphasis", "busy-loud", "wide-loud", "octave-loud")
 _TIME_ONLY = ("melody-lead", "kth-inegales", "ensemble-swing")
 _FRAMES = (Length(0.5), Length(1.0), Length(2.0), Length(bars=1), Length(bars=2))
 
