@@ -1,7 +1,7 @@
 <preset version="1">
   <about>
     A careful player, safe on any instrument or a whole band. It brings the melody out of its accompaniment,
-    plays higher and busier music louder, leans on strong beats, takes a little time before them and before
+    plays higher, wider and busier music louder, leans on strong beats, takes time before them and before
     a chord, and rounds off each phrase. While drums play, the tempo stays steady.
   </about>
   <listening scope="bars"/>
@@ -10,8 +10,8 @@
   <accent depth="10"/>
   <melody-emphasis k="1" bass="0.4"/>
   <high-loud k="0.75" curve="compressed"/>
-  <busy-loud k="1.25"/>
-  <octave-loud k="0.9"/>
+  <busy-loud k="1"/>
+  <wide-loud k="1.25"/>
 
   <melody-lead k="0.7"/>
   <agogic-accent k="1.2"/>

@@ -36,6 +36,8 @@ class Texture:
     held: list[Note]  # from the last two bars
     drums_beat: float  # when a drum last played
     activity: float  # onsets a beat, over about half a bar; a chord counts as the root of its size
+    ceiling: float  # the highest pitch of late, sinking by an octave a bar
+    floor: float  # the lowest, rising likewise
     peak: Note | None  # the top of a recent chord: what lies far below it accompanies a melody's rest
     melody: Note | None = None
     bass: Note | None = None
@@ -73,7 +75,7 @@ def texture_at(onset: Onset) -> Texture:
         waiting.append(earlier)
         earlier = earlier.previous
     if not (earlier and texture):
-        texture = Texture(-inf, 0, [], [], -inf, 0.0, None)
+        texture = Texture(-inf, 0, [], [], -inf, 0.0, -inf, inf, None)
     for each in reversed(waiting):
         texture = each.memo["texture"] = _texture(each, texture)
     return texture
@@ -98,8 +100,14 @@ def _texture(onset: Onset, before: Texture) -> Texture:
         peak = None
     fading = 2 / bar_beats
     activity = before.activity * exp(fading * min(before.beat - beat, 0.0)) + fading * sqrt(len(struck))
-    texture = Texture(beat, len(onset.notes), struck, held, drums_beat, activity, peak)
+    closing = _OCTAVE * abs(beat - before.beat) / bar_beats
+    ceiling, floor = before.ceiling - closing, before.floor + closing
+    texture = Texture(beat, len(onset.notes), struck, held, drums_beat, activity, ceiling, floor, peak)
     if struck:
+        if struck[-1].pitch > ceiling:
+            texture.ceiling = struck[-1].pitch
+        if struck[0].pitch < floor:
+            texture.floor = struck[0].pitch
         _find_outer_voices(texture)
         if "voices" in onset.sheet.memo:
             _follow_stated_voices(texture)

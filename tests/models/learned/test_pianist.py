@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from agogic.files.smf import Event
-from agogic.models.learned import pianist
+from agogic.models.learned import pianist, piano_rules
 from agogic.models.learned.network import packed
 from agogic.music.metre import Metre
 from tests.listening.music import Music, Written, line
@@ -38,6 +38,24 @@ def test_at_any_lookahead_the_tune_sings_and_the_means_stay(lookahead_ms):
 def test_a_line_unlike_any_it_learned_stays_near_its_written_level(pitches, bpm):
     notes = played(Music(line(f"{pitches} " * 16), bpm), "piano", pianist__stray=3.0)
     assert velocities(notes)[8:].mean() == pytest.approx(64, abs=4)
+
+
+@pytest.mark.parametrize(
+    ("rule", "text", "louder"),
+    [
+        ("octave-loud", "48+60+67", [6, 6, 0]),
+        ("full-soft", "60 60+64 55+60+64+67", [6, 0, 0, -6, -6, -6, -6]),
+        ("wide-loud", "36+84", [6, 6]),
+        ("fast-accent", "60:0.125 " * 33, [-3, -3, -3, 9]),
+    ],
+)
+def test_a_rule_adds_its_amount_to_the_network(rule, text, louder):
+    def with_amount(amount):
+        values = {"pianist__stray": 64.0, "pianist__loudness": 0.5}
+        values |= {f"pianist__{each.name}": amount * (each.name == rule) for each in piano_rules.RULES}
+        return velocities(played(Music(line(text), 150), "piano", **values))
+
+    assert (with_amount(12.0) - with_amount(0.0))[-len(louder) :] == pytest.approx(louder, abs=1)
 
 
 def test_written_dynamics_survive():

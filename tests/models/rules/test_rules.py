@@ -191,6 +191,12 @@ def test_busy_music_is_louder_within_limits():
     assert (slow, quick) == approx((-1.1, 2.7), abs=0.01)
 
 
+def test_wide_music_is_louder_within_limits_and_fades_as_it_narrows():
+    tops = [rule("wide-loud", f"36+{top}").level_db[-1] for top in (43, 66, 78, 108)]
+    assert tops == approx([-0.5, 0, 1, 2])
+    assert rule("wide-loud", "36+90:2 60 60 60").level_db[1:] == approx([2, 1, 0, -0.5])
+
+
 def test_an_agogic_accent_waits_for_strong_beats_and_lingers_on_the_first():
     assert rule("agogic-accent", "60:0.5 " * 9).stretch_ms[:8] == approx([10, 5, 0, 10, 0, 5, 0, 15])
 

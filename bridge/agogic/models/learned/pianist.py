@@ -105,10 +105,8 @@ class Pianist(Performer):
         if plan is None:
             return
         texture, spread = plan.texture, weights.spreads["loudness"]
-        levels = {
-            note: spread.total * plan.outputs[place][0] + piano_rules.louder(texture, place, settings)
-            for place, note in enumerate(plan.notes)
-        }
+        advised = zip(plan.notes, plan.outputs, piano_rules.louder(texture, settings), strict=True)
+        levels = {note: spread.total * output[0] + louder for note, output, louder in advised}
         self.weigh(touches, levels, spread, settings, scene)
         if len(plan.notes) > 1:
             spread = weights.spreads["asynchrony"]

@@ -3,14 +3,18 @@
 from math import log2
 
 from agogic.models.base import Settings
+from agogic.models.layers.strength import OFFBEAT
 from agogic.models.learned.memory import within
 from agogic.models.learned.texture import Texture
 from agogic.models.parameters import Param
 
 RULES = (
     Param("fast-loud", 0.0, -20, 20, "", "Velocity added where the notes come twice as fast"),
+    Param("fast-accent", 0.0, -40, 40, "", "Velocity from weakest note to downbeat, at ten notes a second"),
     Param("repeat-soft", 0.0, -40, 40, "", "Velocity taken from a pitch that was in every recent chord"),
-    Param("high-loud", 0.0, -20, 20, "", "Velocity added for each octave that the last bar rose above C5"),
+    Param("wide-loud", 0.0, -20, 20, "", "Velocity added for each octave beyond three in the last bar"),
+    Param("full-soft", 0.0, -20, 20, "", "Velocity taken from each note of a chord with twice as many"),
+    Param("octave-loud", 0.0, -20, 20, "", "Velocity added to notes that are struck in octaves"),
     Param("deep-loud", 0.0, -20, 20, "", "Velocity added for each octave below E3"),
     Param("held-loud", 0.0, -20, 20, "", "Velocity added to a note that lasts twice as long as the step"),
     Param(
@@ -22,19 +26,28 @@ RULES = (
     Param("long-lead", 0.0, -30, 30, "ms", "How much earlier a chord's note is for being twice as long"),
 )
 
-_DEEP_PITCH, _HIGH_PITCH = 52, 72
+_DEEP_PITCH, _USUAL_RANGE, _USUAL_CHORD = 52, 36, 2
 
 
-def louder(texture: Texture, place: int, settings: Settings) -> float:
-    """In steps of velocity, for one note of the chord."""
-    pitch = texture.chord.notes[place].pitch
-    return float(
-        settings.high_loud * (texture.top - _HIGH_PITCH) / 12
-        + settings.deep_loud * max(_DEEP_PITCH - pitch, 0) / 12
-        + settings.held_loud * within(log2(texture.lengths[place] / texture.next_gap), 2)
+def louder(texture: Texture, settings: Settings) -> list[float]:
+    """In steps of velocity, for each note of the chord."""
+    chord = texture.chord
+    stress = chord.strength - OFFBEAT if chord.onset.placed else 0.0
+    shared = (
+        settings.fast_accent * stress * max(-texture.slowness, 0.0)
+        + settings.wide_loud * (texture.top - texture.low - _USUAL_RANGE) / 12
         - settings.fast_loud * texture.slowness
-        - settings.repeat_soft * texture.times_heard(pitch)
+        - settings.full_soft * log2(len(chord.notes) / _USUAL_CHORD)
     )
+    octaves = chord.keys << 48 | chord.keys >> 48
+    return [
+        shared
+        + settings.octave_loud * (octaves >> 4 * note.pitch & 1)
+        + settings.deep_loud * max(_DEEP_PITCH - note.pitch, 0) / 12
+        + settings.held_loud * within(log2(length / texture.next_gap), 2)
+        - settings.repeat_soft * texture.times_heard(note.pitch)
+        for note, length in zip(chord.notes, texture.lengths, strict=True)
+    ]
 
 
 def slower(texture: Texture, settings: Settings) -> float:

@@ -1,10 +1,11 @@
 """Full and thin music, strong and weak beats. Not KTH rules: these follow what recorded pianists do."""
 
 from collections.abc import Sequence
-from math import log2
+from math import inf, log2
 
 from agogic.listening import texture_at
 from agogic.listening.scope import SLACK_BEATS
+from agogic.listening.voices import with_drums
 from agogic.models.base import Needs, Scene, Settings, Touch
 from agogic.models.layers.strength import OFFBEAT, metrical_strength
 from agogic.models.rules.rule import K, Rule, is_long_past
@@ -13,6 +14,7 @@ from agogic.music.sheet import Onset
 
 _CALMEST, _USUAL, _BUSIEST = 3.75, 5.5, 14.0  # onsets a second
 _OCTAVE = 12
+_NARROWEST, _USUAL_RANGE, _WIDEST = 24, 30, 54  # semitones
 _FULLEST_CHORD = 6
 _LONGEST_MS = 300.0  # longer notes are lengthened no further
 
@@ -29,6 +31,26 @@ class BusyLoud(Rule):
         onset = touches[0].note.onset
         per_second = texture_at(onset).activity * 1000 / onset.ms_per_beat
         louder_db = 2 * settings.k * log2(min(max(per_second, _CALMEST), _BUSIEST) / _USUAL)
+        for touch in touches:
+            touch.level_db += louder_db
+
+
+class WideLoud(Rule):
+    """Plays music that spans more octaves louder, by 1 dB each: from −0.5 to 2 dB, and not beside drums."""
+
+    name = "wide-loud"
+    group = "Ensemble rules"
+    needs = Needs(pitch=True)
+    params = (K,)
+
+    def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
+        onset = touches[0].note.onset
+        texture = texture_at(onset)
+        if texture.drums_beat > -inf and with_drums(onset):  # it would only upset the balance of a band
+            return
+        span = texture.ceiling - texture.floor
+        span = _NARROWEST if span < _NARROWEST else _WIDEST if span > _WIDEST else span
+        louder_db = settings.k * (span - _USUAL_RANGE) / _OCTAVE
         for touch in touches:
             touch.level_db += louder_db
 
