@@ -4,9 +4,9 @@ from math import floor
 
 STEPS_PER_BEAT = 48  # holds both 64ths and triplet 32nds
 
-# These limits lie between the ticks of the usual file resolutions, so that a note
+# These limits lie between the ticks of the usual file resolutions, and between audio frames, so that a note
 # measured through a port falls on the same side of them as it does in its file.
-_EXACT_STEPS, _NEAR_STEPS, _ROUND_UP = 0.22, 1.42, 0.53
+_EXACT_STEPS, _NEAR_STEPS, _ROUND_UP = 0.2207, 1.4207, 0.5307
 
 
 def snap(beat: float) -> float:
