@@ -16,7 +16,8 @@ from agogic.ports.pump import Due, Pump
 
 MAX_WAITING = 65_536
 LATE_MS = 2.0
-_SPIN_MS = 0.4  # a sleeping thread wakes about this late, so the last stretch is spent awake
+_SPIN_MS = 1.0  # a sleeping thread can wake this late, so the last stretch is spent awake
+_SPIN_SHARE = 0.1  # of the time, at most, however dense the notes
 _COARSE_MS = 17.0 if sys.platform == "win32" else 0.0  # there, only `sleep` has a fine timer
 _LEAST_STEP_MS = 0.05
 
@@ -39,6 +40,7 @@ class TimerPath(Backend):
         self._overflows = self._overflows_seen = 0
         self._alarm = Lock()  # released to wake the thread
         self._now_ms: Callable[[], float] | None = None
+        self._spun_ms = -inf  # when the last such stretch ended
         self._closing = False
 
     def start(self, pump: Pump) -> None:
@@ -126,11 +128,13 @@ class TimerPath(Backend):
         send_ms = self._outbox[0][0] if self._outbox else inf
         if not margin_ms:
             send_ms = min(send_ms, pump.due_ms())
-        while (left_ms := min(work_ms, send_ms - _SPIN_MS) - now_ms()) > 0:
+        spin_ms = min(_SPIN_MS, _SPIN_SHARE * max(send_ms - self._spun_ms, 0))
+        while (left_ms := min(work_ms, send_ms - spin_ms) - now_ms()) > 0:
             if left_ms < _COARSE_MS:
                 sleep(min(left_ms, 0.5) / 1000)
             if self._alarm.acquire(timeout=max(left_ms - _COARSE_MS, 0) / 1000):
                 return
-        if send_ms - now_ms() <= _SPIN_MS:
+        if send_ms - now_ms() <= spin_ms:
+            self._spun_ms = send_ms
             while now_ms() < send_ms:
                 pass
