@@ -1,5 +1,6 @@
 """The `agogic` command."""
 
+import os
 import sys
 from importlib import import_module
 from io import TextIOWrapper
@@ -33,6 +34,8 @@ def agogic() -> None:
 
 def main() -> None:
     """Run a command. Any failure that the user can mend ends as one line, with no traceback."""
+    for library in ("OPENBLAS", "OMP"):  # our matrices are small, and numpy's spinning threads starve others
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     if isinstance(sys.stdout, TextIOWrapper):  # a name may have letters that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
