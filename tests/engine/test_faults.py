@@ -5,7 +5,7 @@ from math import nan
 import pytest
 
 from agogic import midi
-from agogic.engine import engine as engine_module
+from agogic.engine import gate
 from agogic.models.table import models
 from tests.engine.stage import Stage, cc, clock, left_sounding, notes, off, on, strikes, tune
 
@@ -52,7 +52,7 @@ def test_nor_can_an_ending_or_a_swell(monkeypatch, model, hook):
 
 
 def test_a_full_queue_refuses_new_notes_counts_them_and_still_takes_releases(monkeypatch):
-    monkeypatch.setattr(engine_module, "MAX_WAITING", 50)
+    monkeypatch.setattr(gate, "MAX_WAITING", 50)
     written = [(0, cc(64, 127)), *((1, on(pitch)) for pitch in range(100))]
     written += [*((2, off(pitch)) for pitch in range(100)), (3, cc(64, 0))]
     stage = Stage("natural").play(written)

@@ -12,6 +12,8 @@ from agogic.engine.style import Style
 from agogic.music.metre import MetreMap
 from agogic.music.tempo_map import DEFAULT_MS_PER_BEAT
 
+CLOCK_TAG = -1  # marks the clock and transport that we conduct, among all that the engine sends
+
 _TICKS_PER_SIXTEENTH = 6
 _LAST_SIXTEENTH = 0x3FFF  # that a song position pointer can name
 _START_MS = 10.0  # for a follower to get ready before the first tick

@@ -125,6 +125,10 @@ class Scheduler:
         channel.last_message = Outgoing(time_ms, key.number - 0.25, message, key.tag, floor_ms, after)
         return self.outbox.post(channel.last_message)
 
+    def post(self, time_ms: float, message: bytes, tag: int = 0, order: int = 0) -> None:
+        """A message that has no order to keep with the notes, such as clock."""
+        self.outbox.post(Outgoing(time_ms, order, message, tag, time_ms))
+
     def _note_place(self, event: Event, item: Outgoing, channels: list[_Channel], stream: object) -> None:
         event.placed = True
         if event.lane:

@@ -3,7 +3,7 @@
 from collections import deque
 
 from agogic.engine.intake import Key
-from agogic.engine.messages import Played, Report
+from agogic.engine.messages import Notice, Played, Report
 from agogic.engine.setup import Setup
 
 MAX_REPORTS, MAX_PLAYED = 1024, 16384
@@ -19,6 +19,9 @@ class Trace:
     def report(self, report: Report) -> None:
         self.lost += len(self.reports) == MAX_REPORTS
         self.reports.append(report)
+
+    def notify(self, text: str) -> None:
+        self.report(Notice(text))
 
     def note(self, key: Key, end_ms: float | None) -> None:
         assert key.on
