@@ -98,9 +98,9 @@ def _texture(onset: Onset, before: Texture) -> Texture:
     peak = before.peak
     if peak and beat - peak.onset.beat > bar_beats / 2 + SLACK_BEATS:
         peak = None
-    fading = 2 / bar_beats
-    activity = before.activity * exp(fading * min(before.beat - beat, 0.0)) + fading * sqrt(len(struck))
-    closing = _OCTAVE * abs(beat - before.beat) / bar_beats
+    bars = (beat - before.beat) / bar_beats if beat > before.beat else 0.0
+    activity = before.activity * exp(-2 * bars) + 2 / bar_beats * sqrt(len(struck))
+    closing = _OCTAVE * bars
     ceiling, floor = before.ceiling - closing, before.floor + closing
     texture = Texture(beat, len(onset.notes), struck, held, drums_beat, activity, ceiling, floor, peak)
     if struck:

@@ -197,6 +197,10 @@ def test_wide_music_is_louder_within_limits_and_fades_as_it_narrows():
     assert rule("wide-loud", "36+90:2 60 60 60").level_db[1:] == approx([2, 1, 0, -0.5])
 
 
+def test_wide_music_keeps_its_level_beside_drums():
+    assert set(rule("wide-loud", Music(line("36+90 " * 4) + line("36 " * 4, channel=9))).level_db) == {0}
+
+
 def test_an_agogic_accent_waits_for_strong_beats_and_lingers_on_the_first():
     assert rule("agogic-accent", "60:0.5 " * 9).stretch_ms[:8] == approx([10, 5, 0, 10, 0, 5, 0, 15])
 

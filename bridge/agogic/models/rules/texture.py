@@ -30,7 +30,8 @@ class BusyLoud(Rule):
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
         onset = touches[0].note.onset
         per_second = texture_at(onset).activity * 1000 / onset.ms_per_beat
-        louder_db = 2 * settings.k * log2(min(max(per_second, _CALMEST), _BUSIEST) / _USUAL)
+        per_second = _CALMEST if per_second < _CALMEST else _BUSIEST if per_second > _BUSIEST else per_second
+        louder_db = 2 * settings.k * log2(per_second / _USUAL)
         for touch in touches:
             touch.level_db += louder_db
 
