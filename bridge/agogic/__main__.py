@@ -1,5 +1,18 @@
-"""`python -m agogic`."""
+"""The entry point. It loads nothing until a signal can end it quietly."""
 
-from agogic.cli.main import main
+import signal
+import sys
 
-main()
+
+def start() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        from agogic.cli.main import main
+
+        main()
+    except KeyboardInterrupt:
+        sys.exit(0)
+
+
+if __name__ == "__main__":
+    start()

@@ -8,9 +8,11 @@ class AgogicError(Exception):
     """Something the user can put right. Its text is one line that names the cause."""
 
 
-def nearest(name: str, known: Iterable[str]) -> str:
+def nearest(name: str, known: Iterable[str], least_likeness: float = 0.0) -> str:
     """A hint to end an error with, naming the valid name most like `name`."""
-    matches = get_close_matches(name[:80].lower(), list(known), n=1, cutoff=0)
+    name, names = name[:80].lower(), list(known)
+    matches = [path for path in names if path.startswith(f"{name}/") or path.endswith(f"/{name}")]
+    matches = matches or get_close_matches(name, names, n=1, cutoff=least_likeness)
     return f"; did you mean '{matches[0]}'?" if matches else ""
 
 

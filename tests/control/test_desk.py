@@ -219,3 +219,18 @@ def test_saving_holds_a_value_that_was_set_over_its_macro():
     bench.desk.save("mine", overwrite=False)
     assert bench.desk.style.live == {}
     assert (bench.console.read("accent/depth"), bench.console.read("macro/timing")) == ([33], [-3])
+
+
+def test_a_pedal_can_press_a_button():
+    bench = DeskBench(lead=True)
+    bench.ask("learn", "tap")
+    for value in (127, 0, 100, 110, 0):
+        assert bench.play((0xB0, 21, value)) == []
+    assert len([command for command in bench.obey() if isinstance(command, Tap)]) == 2
+
+
+def test_a_bound_new_take_changes_the_seed():
+    user_preset("mine", '<bind cc="20" path="new-take"/>')
+    bench = DeskBench("mine")
+    bench.play((0xB0, 20, 127), (0xB0, 20, 127))
+    assert bench.console.read("seed") == [2]

@@ -141,3 +141,11 @@ def test_a_bad_address_is_refused(listen):
 def test_a_bad_network_is_refused():
     with pytest.raises(AgogicError, match="--osc-allow: 'tablet' is not an address"):
         parse_network("tablet")
+
+
+def test_a_preset_given_as_a_file_can_be_chosen_again(tmp_path):
+    (path := tmp_path / "draft.xml").write_text('<preset version="1"><loudness level="6"/></preset>')
+    with served(str(path)) as bench, Controller(bench.port) as controller:
+        for name, velocity in ("deadpan", 64), ("draft", 90):
+            controller.say("preset", name)
+            until(lambda velocity=velocity: bench.velocity() == velocity)

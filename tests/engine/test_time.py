@@ -7,6 +7,7 @@ from random import Random
 import pytest
 
 from agogic.engine.messages import SetStyle, SetValue
+from agogic.presets.starvation import starved
 from tests.engine.stage import Stage, cc, clock, left_sounding, notes, strikes, style, tune
 
 RITARDANDO = '<tempo from="2" until="4" change="-50%"/>'
@@ -142,3 +143,11 @@ def test_a_loop_that_finds_the_music_behind_is_caught_up_with_no_heap():
     again = [(ms + 12_003, message) for ms, message in EIGHTHS[:24] + clock(25)]
     stage = Stage(RITARDANDO, max_late_ms=inf).play(EIGHTHS, clock(24), again)
     assert min(intervals(stage)) >= 125 and min(n.played_end_ms - n.played_ms for n in stage.played) >= 100
+
+
+@pytest.mark.parametrize("early_ms", [10, 30, 53, 150])
+def test_the_lookahead_that_check_advises_is_enough(early_ms):
+    ahead = style(f'<asynchrony offset="-{early_ms}"/>')
+    (wish,) = starved(ahead, 0)
+    for lookahead_ms, enough in (wish.lookahead_ms, True), (wish.lookahead_ms - 1, False):
+        assert (min(Stage(ahead, lookahead_ms).play(EIGHTHS).lateness) < 0.1 - early_ms) == enough

@@ -133,8 +133,10 @@ def test_a_band_keeps_its_tracks_names_and_tempo_map(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["in.mid", "./in.mid"], "is the input"),
-        (["in.mid", "out.mid", "--report", "in.mid"], "is the input"),
+        (["in.mid", "./in.mid"], "being read"),
+        (["in.mid", "out.mid", "--report", "in.mid"], "being read"),
+        (["in.mid", "out.mid", "--report", "take.mid"], "name for a MIDI file"),
+        (["in.mid", "out.mid", "--report", "no/x.html"], "no such folder"),
         (["nothing.mid", "out.mid"], "nothing.mid"),
         (["in.mid", "nowhere/out.mid"], "cannot write"),
         (["in.mid", "out.mid", "--preset", "natrual"], "natural"),
@@ -180,3 +182,10 @@ def test_mpe_expression_stays_inside_a_shortened_note():
     written.tracks[0] += [Event(480 + 96 * n, bytes((midi.BEND | 1, 0, 64 + n))) for n in range(1, 10)]
     result = render(written, style('<mpe channels="2-16"/><articulation length="50%"/>'), WHOLE)
     assert [tick for tick, data in events(result) if data[0] != META] == [*range(480, 961, 48)]
+
+
+def test_the_preset_being_read_is_not_written_over(tmp_path):
+    write_midi(tmp_path / "in.mid", song(tune(1)))
+    (tmp_path / "mine.xml").write_text(text := '<preset version="1"/>')
+    assert "being read" in agogic("render", "in.mid", "mine.xml", "--preset", "mine.xml", cwd=tmp_path).stderr
+    assert (tmp_path / "mine.xml").read_text() == text

@@ -94,7 +94,7 @@ def test_the_command_writes_a_page_json_and_a_preset_that_plays_like_the_take(tm
     [
         (("--json", "other.MID"), "a name for a MIDI file"),
         (("--report", "nowhere/page.html"), "no such folder"),
-        (("--report", "a.txt", "--save", "a.txt"), "two results"),
+        (("--report", "a.xml", "--save", "a.xml"), "two results"),
     ],
 )
 def test_the_command_refuses_a_bad_place_for_a_result(tmp_path, monkeypatch, words, cause):

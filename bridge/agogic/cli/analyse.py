@@ -6,15 +6,14 @@ from pathlib import Path
 import click
 from tqdm import tqdm
 
+from agogic.cli.outputs import check_outputs, preset_target
 from agogic.cli.taking import (
     FILE,
     grid_option,
     read_aligned,
-    refuse_to_overwrite,
     score_option,
     take_argument,
 )
-from agogic.errors import AgogicError
 from agogic.files.atomic import write_atomically
 from agogic.presets.writer import preset_xml
 from agogic.takes.analysis import analyse
@@ -26,7 +25,8 @@ from agogic.takes.findings import summary, write_analysis_report
 @score_option
 @grid_option
 @click.option("--report", type=FILE, metavar="PAGE.html", help="The page.  [default: TAKE-analysis.html]")
-@click.option("--save", type=FILE, metavar="PRESET.xml", help="Save the fitted rules as a preset.")
+@click.option("--save", "name", metavar="NAME|FILE.xml", help="Save the fitted rules as a preset.")
+@click.option("--force", is_flag=True, help="Replace a preset of that name.")
 @click.option(
     "--json",
     "numbers",
@@ -41,13 +41,15 @@ def command(
     score: Path | None,
     grid: str | None,
     report: Path | None,
-    save: Path | None,
+    name: str | None,
+    force: bool,
     numbers: Path | None,
 ) -> None:
     """Fit the rules to a played take, and draw it on a page."""
     report = report or Path(f"{take.stem}-analysis.html")
     printed = str(numbers) == "-"
-    _check_targets([path for path in (report, save, None if printed else numbers) if path], take, score)
+    save = preset_target(name, force) if name else None
+    check_outputs([take, score], others=[report, save, None if printed else numbers])
     alignment = read_aligned(take, score, grid)
     with tqdm(desc="Fitting", unit=" trials", leave=False, disable=None, delay=1) as progress:
         analysis = analyse(alignment, progress.update)
@@ -61,15 +63,3 @@ def command(
         write_atomically(numbers, f"{json.dumps(analysis.as_json())}\n".encode())
     click.echo(summary(analysis))
     click.echo(f"Wrote {', '.join(str(path) for path in (report, save, numbers) if path)}")
-
-
-def _check_targets(targets: list[Path], *sources: Path | None) -> None:
-    """Before the fit, which takes a while."""
-    for target in targets:
-        refuse_to_overwrite(target, *sources)
-        if target.suffix.lower() in (".mid", ".midi"):
-            raise AgogicError(f"{target} is a name for a MIDI file, and analyse writes none")
-        if target.is_dir() or not target.parent.is_dir():
-            raise AgogicError(f"cannot write {target}: {'it is a' if target.is_dir() else 'no such'} folder")
-        if sum(target.resolve() == other.resolve() for other in targets) > 1:
-            raise AgogicError(f"{target} is named for two results; give each its own file")

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from agogic.cli.taking import FILE, grid_option, parse_grid, read_aligned, refuse_to_overwrite, take_argument
+from agogic.cli.outputs import check_outputs
+from agogic.cli.taking import FILE, grid_option, parse_grid, read_aligned, take_argument
 from agogic.errors import AgogicError
 from agogic.files.atomic import write_atomically
 from agogic.presets.writer import preset_xml
@@ -31,7 +32,7 @@ def command(
         out = Path(f"{take.stem}-groove.xml")
         if out.exists():
             raise AgogicError(f"{out} exists already; to replace it, give it as OUT.xml")
-    refuse_to_overwrite(out, take)
+    check_outputs([take], others=[out])
     alignment = read_aligned(take, None, grid)
     text = preset_xml(extract_groove(alignment, parse_grid(grid), bars, drums, balance=not keep_velocities))
     if str(out) == "-":

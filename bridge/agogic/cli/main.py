@@ -45,7 +45,7 @@ def main() -> None:
     except click.ClickException as error:
         _fail(error.format_message(), error.exit_code)
     except click.Abort:
-        sys.exit(0)
+        _fail("interrupted before the end", 0)
     except AgogicError as error:
         _fail(str(error))
     except OSError as error:

@@ -7,10 +7,10 @@ from pathlib import Path
 import click
 
 from agogic.cli.options import Choices, performance_options
+from agogic.cli.outputs import check_outputs
 from agogic.engine.reader import metre_in_force
 from agogic.engine.setup import Setup
 from agogic.engine.style import Style
-from agogic.errors import AgogicError
 from agogic.files.render import Rendition, rendition
 from agogic.files.smf import MidiFile, read_midi, write_midi
 
@@ -29,9 +29,9 @@ _LONG_FILE_EVENTS = 20_000
 )
 def command(source: Path, target: Path, choices: Choices, report: Path | None) -> None:
     """Play a MIDI file into another."""
-    _check_apart(source, target, report)
     gc.disable()  # the process ends before there is anything to free
     song, style = read_midi(source), choices.style()
+    check_outputs([source, *style.preset.sources], target, [report])
     result = _with_progress(song, style, replace(choices.setup, traced=bool(report)))
     for warning in (*song.warnings, *style.preset.warnings, *result.notices):
         click.echo(f"agogic: warning: {warning}", err=True)
@@ -42,20 +42,6 @@ def command(source: Path, target: Path, choices: Choices, report: Path | None) -
         metre = metre_in_force(choices.setup, style.preset, song.metre_map())
         write_render_report(report, f"{source.name}, played as {style.preset.name}", result.played, metre)
     gc.freeze()  # nor need it look on the way out
-
-
-def _check_apart(source: Path, target: Path, report: Path | None) -> None:
-    for output in (target, report):
-        if output and _same_file(source, output):
-            raise AgogicError(f"{output} is the input; choose another name, so that the original is kept")
-    if report and _same_file(target, report):
-        raise AgogicError(f"{report} cannot be both the MIDI file and the report")
-
-
-def _same_file(first: Path, second: Path) -> bool:
-    return (
-        first.samefile(second) if first.exists() and second.exists() else first.resolve() == second.resolve()
-    )
 
 
 def _with_progress(song: MidiFile, style: Style, setup: Setup) -> Rendition:

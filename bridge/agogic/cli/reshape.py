@@ -6,11 +6,11 @@ from typing import Any
 
 import click
 
+from agogic.cli.outputs import check_outputs
 from agogic.cli.taking import (
     FILE,
     grid_option,
     read_aligned,
-    refuse_to_overwrite,
     score_option,
     take_argument,
 )
@@ -90,7 +90,7 @@ def command(
     """
     if mix is not None and not blend:
         raise AgogicError("--mix needs a second take, given with --blend")
-    refuse_to_overwrite(out, take, score, blend)
+    check_outputs([take, score, blend], out)
     alignment = read_aligned(take, score, grid)
     other = read_take(blend) if blend else None
     write_midi(out, reshape(alignment, Reshaping(other=other, mix=0.5 if mix is None else mix, **how)))

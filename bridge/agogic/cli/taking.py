@@ -36,9 +36,3 @@ def parse_grid(text: str | None) -> float | None:
     if not 1 / 16 <= (beats := parse_length(text).beats) <= 4:
         raise AgogicError(f"--grid takes a note value from 1/64 to 1/1, not {quoted(text)}")
     return beats
-
-
-def refuse_to_overwrite(target: Path | None, *sources: Path | None) -> None:
-    """A played take cannot be made again."""
-    if target and target.is_file() and any(s and s.exists() and target.samefile(s) for s in sources):
-        raise AgogicError(f"{target} is one of the files being read; choose another name for the result")

@@ -1,20 +1,18 @@
 """`agogic train`."""
 
-import os
 import shlex
 from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from agogic import folders
+from agogic.cli.outputs import preset_target
 from agogic.cli.taking import FILE, grid_option, read_aligned
-from agogic.errors import AgogicError, quoted
+from agogic.errors import AgogicError
 from agogic.files.atomic import write_atomically
 from agogic.models.learned.kit import GENERAL_MIDI, Kit, read_kit
 from agogic.models.parameters import Value
-from agogic.presets.library import is_path, preset_files
-from agogic.presets.notation import parse_name
+from agogic.presets.library import is_path
 from agogic.presets.preset import Preset
 from agogic.presets.writer import preset_xml
 from agogic.takes.take import MAX_NOTES, read_take
@@ -62,7 +60,8 @@ def command(
     """Learn your own style from takes that you played, and save it as a preset."""
     if len(scores) not in (0, 1, len(takes)):
         raise AgogicError(f"give --score once, or once for each of the {len(takes)} takes")
-    preset_path, model_path = _targets(save, force)
+    preset_path = preset_target(save, force, beside=[".json"])
+    model_path = preset_path.with_suffix(".json")
     model = model or ("drummer" if kit or _mostly_drums(takes[0]) else "pianist")
     if (kit and model != "drummer") or (model == "commas" and (scores or grid)):
         raise AgogicError(f"--learn {model} takes no {'--kit' if kit else '--score or --grid'}")
@@ -80,26 +79,6 @@ def command(
     write_atomically(preset_path, preset_xml(Preset(preset_path.stem, about, values)).encode())
     name = shlex.quote(save if is_path(save) else preset_path.stem)
     click.echo(f"Wrote {preset_path} and {model_path.name} beside it. Play it with --preset {name}")
-
-
-def _targets(save: str, force: bool) -> tuple[Path, Path]:
-    """Where the preset and its model go. Checked first, so that no training is wasted."""
-    if is_path(save):
-        path = Path(save)
-        if path.suffix.lower() != ".xml":
-            raise AgogicError(f"--save takes a name or a file that ends in .xml, not {quoted(save)}")
-        taken = [path]
-    else:
-        path = folders.user_presets() / f"{parse_name(save)}.xml"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        taken = [preset_files().get(path.stem, path)]
-    model_path = path.with_suffix(".json")
-    if not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
-        raise AgogicError(f"cannot write in the folder {path.parent}")
-    for other in (*taken, model_path):
-        if other.is_dir() or (other.exists() and not force):
-            raise AgogicError(f"{other} exists; choose another name with --save, or add --force")
-    return path, model_path
 
 
 def _mostly_drums(path: Path) -> bool:

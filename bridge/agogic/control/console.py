@@ -23,6 +23,7 @@ class Console:
         self.desk = desk
         self.ignored = 0
         self._lead = lead
+        desk.on_press = self._pressed_by_midi
         self._complaints = deque([(-inf, "")] * _COMPLAINTS_AT_ONCE, _COMPLAINTS_AT_ONCE)  # when, and of what
 
     def names(self) -> list[str]:
@@ -83,7 +84,7 @@ class Console:
             raise AgogicError(f"{PREFIX}{name} can only be read")
         elif not address.tags:
             if not arguments or _number(name, arguments) != 0:
-                self._press(name)
+                self._press(name, perf_counter() * 1000)
         elif name == "emotion":
             self._set_emotion(arguments)
         elif name == "locate":
@@ -93,7 +94,13 @@ class Console:
         else:
             raise AgogicError(f"{PREFIX}{name} takes one name")
 
-    def _press(self, button: str) -> None:
+    def _pressed_by_midi(self, button: str, time_ms: float) -> None:
+        try:
+            self._press(button, time_ms)
+        except AgogicError as error:
+            self.desk.notify(str(error))
+
+    def _press(self, button: str, time_ms: float) -> None:
         match button:
             case "panic":
                 self.desk.courier.command(Panic())
@@ -102,7 +109,7 @@ class Console:
             case "revert":
                 self.desk.revert()
             case "tap":
-                self._conduct(Tap(perf_counter() * 1000))
+                self._conduct(Tap(time_ms))
             case "start" | "stop":
                 self._conduct(Transport(running=button == "start"))
 

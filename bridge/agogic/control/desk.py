@@ -17,13 +17,13 @@ from agogic.control.live import (
     kept_over_reload,
     moved_by,
 )
-from agogic.engine.messages import Learn, Notice, PresetChosen, SetBindings, SetValue
+from agogic.engine.messages import Learn, Notice, PresetChosen, Pressed, SetBindings, SetValue
 from agogic.engine.style import Style
 from agogic.errors import AgogicError, quoted
 from agogic.models.parameters import Param, Value
 from agogic.ports.link import Link
-from agogic.presets.library import load_named
-from agogic.presets.preset import Binding, Preset
+from agogic.presets.library import load_named, preset_names
+from agogic.presets.preset import BUTTONS, Binding, Preset
 from agogic.presets.saving import save_preset
 
 _MAX_MESSAGES = 100
@@ -49,6 +49,8 @@ class Desk:
         self.courier = Courier(link)
         self.messages: deque[str] = deque(maxlen=_MAX_MESSAGES)  # for the terminal
         self.on_notice: Callable[[str], None] = lambda text: None
+        self.on_press: Callable[[str, float], None] = lambda button, time_ms: None
+        self.first_file = ""  # the name of a preset that was given as a file, and can be chosen again
         self.error = ""  # why the preset's file is not what is playing
         self.learning = ""
         self.learned: tuple[Binding, ...] = ()
@@ -68,6 +70,10 @@ class Desk:
             values, self._unsettled = self._unsettled, {}
             self.settled = self.settled.with_values(values)
         return self.settled
+
+    def preset_names(self) -> list[str]:
+        names = [name for name in preset_names() if name.lower() != self.first_file.lower()]
+        return [self.first_file, *names] if self.first_file else names
 
     def value(self, path: str) -> Value:
         return self._unsettled[path] if path in self._unsettled else self.style.value(path)
@@ -104,7 +110,7 @@ class Desk:
             self._restyle({other: value for other, value in self.style.live.items() if other != path})
 
     def learn(self, path: str) -> None:
-        if path and (path not in self.params or self.params[path].read):
+        if path and path not in BUTTONS and (path not in self.params or self.params[path].read):
             raise AgogicError(f"a controller cannot be bound to {quoted(path)}")
         self.courier.command(Learn(path or None))
         self.learning = path
@@ -118,9 +124,11 @@ class Desk:
     def save(self, name: str, overwrite: bool) -> Path:
         """Keep the present settings as a user preset, and go on with that. It sounds the same."""
         style = self.style
-        learned = tuple(binding for binding in self.learned if binding.path in self.params)
+        learned = tuple(binding for binding in self.learned if binding.path in (*self.params, *BUTTONS))
         preset = replace(style.preset, bindings=bindings_over(learned, style.preset.bindings))
         file = save_preset(name, preset, style.live, overwrite=overwrite, performance=self.performance)
+        if file.stem.lower() == self.first_file.lower():
+            self.first_file = ""  # the name now means the saved one
         self._chosen, self._morph_target = self._load(file.stem), None
         self._restyle(kept_over_change(style))
         return file
@@ -161,6 +169,8 @@ class Desk:
                 case PresetChosen(name) if program := self._program(name):
                     self._chosen, self._morph_target = program, None
                     self._take_up(Style(program, kept_over_change(self.style)))
+                case Pressed(button, time_ms):
+                    self.on_press(button, time_ms)
                 case Notice(text):
                     self.notify(text)
 

@@ -115,7 +115,9 @@ class OscQuery:
         if name == "emotion" and values:
             node |= _described([params[path] for path in EMOTION_PATHS])
         elif name in ("preset", "morph-target"):
-            node["RANGE"] = [{"VALS": preset_names() if name == "preset" else ["", *preset_names()]}]
+            node["RANGE"] = [
+                {"VALS": self._console.desk.preset_names() if name == "preset" else ["", *preset_names()]}
+            ]
         return node | ({"VALUE": values} if values else {})
 
 

@@ -12,7 +12,6 @@ from agogic.engine.setup import Setup
 from agogic.engine.style import KEPT
 from agogic.errors import AgogicError
 from agogic.ports.link import Link
-from agogic.presets.library import preset_names
 from agogic.presets.saving import PresetExistsError
 
 _STATUS_EVERY_MS = 120.0
@@ -140,7 +139,7 @@ class Pages:
     def _style(self) -> View:
         preset = self._desk.style.preset
         own = preset.sources[:1] and preset.sources[0].parent == folders.user_presets()
-        names = {"presets": preset_names(), "saveAs": preset.name if own else f"my-{preset.name}"}
+        names = {"presets": self._desk.preset_names(), "saveAs": preset.name if own else f"my-{preset.name}"}
         return style_view(self._desk) | values_view(self._console, self._console.names()) | names
 
     def _tell_pages(self, kind: str, fields: View) -> None:

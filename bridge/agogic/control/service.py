@@ -19,7 +19,8 @@ from agogic.control.ticker import Ticker
 from agogic.control.web import WebServer
 from agogic.models.parameters import Value
 from agogic.ports.link import Link, drain
-from agogic.presets.preset import Binding
+from agogic.presets.library import is_path
+from agogic.presets.preset import Binding, Preset
 from agogic.presets.watch import Watcher
 
 if TYPE_CHECKING:
@@ -106,7 +107,14 @@ class Control:
             on_names=lambda names: soon(self._show_presets),
         )
         preset = watcher.load(self._choices.preset, self._choices.performance)
-        self._desk = Desk(preset, self._choices.live, self._link, watcher.load_named)
+
+        def follow(name: str) -> Preset:
+            if name and name.lower() == self._desk.first_file.lower():
+                return watcher.load(self._choices.preset, self._choices.performance)
+            return watcher.load_named(name)
+
+        self._desk = Desk(preset, self._choices.live, self._link, follow)
+        self._desk.first_file = preset.name if is_path(self._choices.preset) else ""
         self._desk.performance = self._choices.performance
         self._console = Console(self._desk, self._choices.setup.lead)
         if self._first_bindings:

@@ -103,7 +103,16 @@ class SettingsCommand(click.Command):
             return super().parse_args(ctx, args)
         file = typed.get("--settings")
         settings = read_settings(Path(file) if file else None)
-        stored = settings.flags(typed.get("--name") or DEFAULT_NAME, self)
+        name = typed.get("--name") or DEFAULT_NAME
+        stored = settings.flags(name, self)
+        if (
+            name != DEFAULT_NAME
+            and name.lower() not in (known := [key.lower() for key in settings.instances])
+            and known
+        ):
+            click.echo(
+                f"agogic: {settings.path} has no instance {quoted(name)}{nearest(name, known, 0.6)}", err=True
+            )
         try:
             return super().parse_args(ctx, [*stored, *args])
         except click.BadParameter as error:

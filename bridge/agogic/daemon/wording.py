@@ -33,9 +33,10 @@ def recipe(setup: Setup, reports_latency: bool) -> list[str]:
     delay = f"{round(setup.lookahead_ms, 1):g}"
     if not setup.lookahead_ms:
         return ["delay     none: track delay 0 ms, with --notes-early 0"]
-    if abs(setup.notes_early_ms - setup.lookahead_ms) < 0.1:
+    if setup.notes_early_ms > setup.lookahead_ms - 0.1:  # any more makes up for the host's round trip
+        early = f"{round(setup.notes_early_ms, 1):g}"
         return [
-            f"delay     {delay} ms: set the DAW's track delay to -{delay} ms, to match --notes-early {delay}"
+            f"delay     {delay} ms: set the DAW's track delay to -{early} ms, to match --notes-early {early}"
         ]
     lines = [
         f"delay     {delay} ms: set the DAW's track delay to -{delay} ms and run with --notes-early {delay}"

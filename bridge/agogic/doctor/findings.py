@@ -15,6 +15,7 @@ from agogic.ports.loopback import PROBES, RoundTrip
 from agogic.ports.names import resolve
 from agogic.presets.library import SUFFIXES, files_in, load_preset
 
+_ROUND_TRIP_MS = 30.0  # of a host, which the track delay may make up for too
 _AUDIBLE_JITTER_MS = 2.0
 _MISSAVED = tuple(suffix + added for suffix in SUFFIXES for added in (".txt", ".rtf"))
 
@@ -90,7 +91,7 @@ def in_round_trip(trip: RoundTrip) -> Iterator[Finding]:
 def _in_delay(instance: Instance, system: System | None) -> Iterator[Finding]:
     setup = instance.choices.setup
     lookahead_ms, early_ms = setup.lookahead_ms, setup.notes_early_ms
-    if early_ms and abs(early_ms - lookahead_ms) > 0.1:
+    if early_ms and not -0.1 < early_ms - lookahead_ms < _ROUND_TRIP_MS:
         yield _hint(
             f"notes-early is {early_ms:g} ms and the lookahead {lookahead_ms:g} ms, so notes leave "
             f"{abs(early_ms - lookahead_ms):g} ms {'early' if early_ms > lookahead_ms else 'late'}; "

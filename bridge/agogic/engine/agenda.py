@@ -140,6 +140,4 @@ class Agenda:
             self._trace.notify(f"morph does nothing, as {style.preset.name} names no preset to morph to")
         tracks = [] if self._setup.lead else [role.track("tempo") for role in style.roles]
         if any(s.bpm or s.to or s.speed != 100 for track in tracks for s in track.variants()):
-            self._trace.notify(
-                f"{style.preset.name} states a bpm or a speed, which applies only with --tempo lead"
-            )
+            self._trace.notify("the overall tempo changes only with --tempo lead")

@@ -67,6 +67,14 @@ class PresetChosen:
 
 
 @dataclass(frozen=True)
+class Pressed:
+    """A bound controller pressed this button."""
+
+    button: str
+    time_ms: float
+
+
+@dataclass(frozen=True)
 class Notice:
     """Something to tell the user, once."""
 
@@ -74,7 +82,7 @@ class Notice:
 
 
 Command = SetValue | SetStyle | Learn | SetBindings | Transport | Tap | Panic
-Report = SetValue | SetBindings | PresetChosen | Notice
+Report = SetValue | SetBindings | PresetChosen | Pressed | Notice
 
 
 class Played(NamedTuple):

@@ -3,7 +3,7 @@
 from math import ceil, log2
 from typing import NamedTuple
 
-from agogic.engine.setup import Setup
+from agogic.engine.setup import USUAL_MARGIN_MS, Setup
 from agogic.engine.style import Role, Style
 
 EARLY_DRIFT_MS = 120.0  # the most that the whole ensemble runs ahead
@@ -27,6 +27,13 @@ def room_for(setup: Setup, style: Style, ms_per_beat: float, pushing: bool) -> R
     wish_ms = max(min(setup.lookahead_ms / 2, _USUAL_EARLY_MS), notes_ms + drifting * EARLY_DRIFT_MS)
     early_ms = max(min(wish_ms, free_ms - SETTLE_MS) - _OFF_SAMPLE_MS, 0.0)
     return Room(free_ms - early_ms, min(max(early_ms - notes_ms, early_ms / 2), EARLY_DRIFT_MS))
+
+
+def lookahead_for(early_ms: float, ahead_ms: float) -> int:
+    """The least lookahead from which on notes can be so early, with so much read ahead."""
+    early_ms = max(early_ms, _USUAL_EARLY_MS) if ahead_ms else early_ms
+    wanted_ms = early_ms + max(ahead_ms, SETTLE_MS)
+    return ceil(wanted_ms + Setup(wanted_ms + USUAL_MARGIN_MS).margin_ms)
 
 
 def coarse_pace_ms(ms_per_beat: float) -> float:

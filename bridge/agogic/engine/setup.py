@@ -8,7 +8,7 @@ from agogic.music.metre import MetreMap
 LOOKAHEADS_MS = {"live": 0.0, "tight": 80.0, "studio": 400.0}
 MAX_LOOKAHEAD_MS = 10_000.0
 WHOLE_FILE = inf  # as a lookahead: everything is known, and nothing is delayed
-_USUAL_MARGIN_MS = 24.0  # a period of 1024 frames at 44.1 kHz
+USUAL_MARGIN_MS = 24.0  # a period of 1024 frames at 44.1 kHz
 
 
 @dataclass(frozen=True)
@@ -36,5 +36,5 @@ class Setup:
 
         It depends on the lookahead and not on the port, so that every port and `render` decide alike.
         """
-        usual_ms = _USUAL_MARGIN_MS if self.delay_ms >= 2 * _USUAL_MARGIN_MS else 0.0
+        usual_ms = USUAL_MARGIN_MS if self.delay_ms >= 2 * USUAL_MARGIN_MS else 0.0
         return min(max(usual_ms, self.reserve_ms), self.delay_ms)

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from math import floor
 
 from agogic import midi
-from agogic.engine.messages import PresetChosen, Report, SetBindings, SetValue
+from agogic.engine.messages import PresetChosen, Pressed, Report, SetBindings, SetValue
 from agogic.engine.style import KEPT, Style
 from agogic.errors import AgogicError
 from agogic.models.noise import stream, uniform
 from agogic.models.parameters import Kind, Value
 from agogic.music.sheet import Onset
-from agogic.presets.preset import Binding
+from agogic.presets.preset import BUTTONS, Binding
 
 GLIDE_MS = 80.0
 MAX_LEARNED = 256
@@ -42,6 +42,7 @@ class Stylist:
         self._host = style  # the one whose programs and bindings stay while they choose others
         self._glides: dict[str, tuple[float, float]] = {}  # path: from what, since when
         self._changes: list[_Change] = []
+        self._buttons: dict[str, int] = {}  # the last value that each was sent
         self._current = style
         self._current_ms: float | None = None
         self._steady: Mix | None = _morphed(style, 1.0)
@@ -85,7 +86,10 @@ class Stylist:
         for bindings in (self.learned, self.target.preset.bindings, self._host.preset.bindings):
             bound = [b for b in bindings if b.controller == message[1] and b.channel in (None, channel)]
             for binding in bound:
-                self._turn(binding, message[2] / 127, time_ms)
+                if binding.path in BUTTONS:
+                    self._press(binding.path, message[2], time_ms)
+                else:
+                    self._turn(binding, message[2] / 127, time_ms)
             if bound:
                 return True
         return False
@@ -156,6 +160,18 @@ class Stylist:
         kept = [b for b in self.learned if b.path != binding.path and (b.controller, b.channel) != source]
         self.learned, self.learning = (*kept, binding)[-MAX_LEARNED:], None
         self._report(SetBindings(self.learned))
+
+    def _press(self, button: str, value: int, time_ms: float) -> None:
+        """On the way past the middle. A pad that never sends its release presses with every 127."""
+        was, self._buttons[button] = self._buttons.get(button, 0), value
+        if not (was < 64 <= value or was == value == 127):
+            return
+        if button == "new-take":  # at its place in the music, in a file too
+            seed = (self.target.value("seed") + 1) % int(self.target.param("seed").high + 1)
+            self.set_value("seed", seed, time_ms)
+            self._report(SetValue("seed", seed))
+        else:
+            self._report(Pressed(button, time_ms))
 
     def _turn(self, binding: Binding, share: float, time_ms: float) -> None:
         try:

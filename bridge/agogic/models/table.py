@@ -51,7 +51,7 @@ def lookup(path: str) -> Param:
     part, rest = split_part(path)
     param = parameters().get(rest)
     if param is None:
-        raise AgogicError(f"there is no parameter {quoted(rest)}{nearest(rest, parameters())}")
+        raise AgogicError(f"there is no parameter {quoted(rest)}{nearest(rest, parameters(), 0.6)}")
     if part is not None and not param.per_part:
         raise AgogicError(f"{rest} is the same for all parts")
     return param

@@ -11,7 +11,7 @@ from agogic.models.table import lookup, split_part
 from agogic.presets.entries import by_name
 from agogic.presets.grammar import MAX_BINDINGS, MAX_MACROS, MAX_POINTS, MAX_TARGETS
 from agogic.presets.notation import parse_channel, parse_path, split_list, whole
-from agogic.presets.preset import Binding, Macro
+from agogic.presets.preset import BUTTONS, Binding, Macro
 from agogic.presets.xmltree import Element
 
 _POSITION = Param("a macro", 0.0, -1e6, 1e6)
@@ -96,6 +96,8 @@ def _control_at(parts: Collection[str], macros: Mapping[str, Param], text: str) 
     path = parse_path(text)
     if path in macros:
         return macros[path]
+    if path in BUTTONS:
+        return Param(path, 0.0, 0, 1)
     if path.startswith("macro/"):
         raise AgogicError(f"there is no {quoted(path)}{nearest(path, macros)}")
     param = _param_at(parts, path)

@@ -67,9 +67,12 @@ class Macro:
         return {path: _between(points, position) for path, points in self.targets.items()}
 
 
+BUTTONS = ("new-take", "revert", "panic", "tap", "start", "stop")
+
+
 @dataclass(frozen=True)
 class Binding:
-    """A MIDI controller that sets a parameter or macro, and is not passed on."""
+    """A MIDI controller that sets a parameter or macro, or presses a button, and is not passed on."""
 
     controller: int
     path: str

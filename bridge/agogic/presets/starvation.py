@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import ceil, inf
 from typing import NamedTuple
 
+from agogic.engine.room import lookahead_for
 from agogic.engine.style import Role, Style
 from agogic.music.tempo_map import DEFAULT_MS_PER_BEAT
 
@@ -34,6 +35,6 @@ def _wishes(role: Role) -> Iterator[Wish]:
             yield Wish(inf, model.name, "reads the whole phrase")
         elif count := model.needs.onsets_ahead:
             notes = "the next note" if count == 1 else f"{count} notes ahead"
-            yield Wish(ceil(reserved_ms + count * _NOTE_MS), model.name, f"reads {notes}")
+            yield Wish(lookahead_for(reserved_ms, count * _NOTE_MS), model.name, f"reads {notes}")
         elif early_ms:
-            yield Wish(ceil(reserved_ms), model.name, f"plays up to {ceil(early_ms)} ms early")
+            yield Wish(lookahead_for(reserved_ms, 0.0), model.name, f"plays up to {ceil(early_ms)} ms early")
