@@ -16,7 +16,7 @@ from agogic.ports.pump import Due, Pump
 
 MAX_WAITING = 65_536
 LATE_MS = 2.0
-_SPIN_MS = 1.0  # a sleeping thread can wake this late, so the last stretch is spent awake
+_SPIN_MS = 0.4  # a sleeping thread wakes about this late, so the last stretch is spent awake
 _SPIN_SHARE = 0.1  # of the time, at most, however dense the notes
 _COARSE_MS = 17.0 if sys.platform == "win32" else 0.0  # there, only `sleep` has a fine timer
 _LEAST_STEP_MS = 0.05
