@@ -20,8 +20,10 @@ from statistics import median
 import click
 
 from agogic import folders
+from agogic.midi import is_note_on
 from tests import rig
 from tests.control.load import control_load
+from tests.engine.stage import Stage, clock, notes
 from tests.rig import Daemon, Host, JackServer, Process, note, note_ons
 from tests.rig.process import unique
 from tests.support import program
@@ -184,6 +186,19 @@ def added_ms(host):
     return struck - quiet
 
 
+def engine_ms(preset):
+    """Median CPU from a note-on to its output with no port in between, after a pause as in real playing."""
+    engine, used_ms = Stage(preset, 0.0).engine, []
+    for time_ms, message in sorted(clock(50) + notes([(n / 4, 0.2, 60 + n % 12) for n in range(200)])):
+        struck = is_note_on(message)
+        time.sleep(0.02 * struck)
+        before_s = time.thread_time()
+        engine.receive(time_ms, message)
+        engine.advance(time_ms)
+        used_ms += [(time.thread_time() - before_s) * 1000] * struck
+    return median(used_ms)
+
+
 def live(bench):
     """--lookahead live"""
     script = scale(bench.seconds)
@@ -201,6 +216,7 @@ def live(bench):
             )
         figures = f"{cold_ms:.2f} ms of 0.30; in freewheel, with warm caches, {warm_ms:.2f} ms"
         bench.show(f"{preset}, from note in to note out", figures, cold_ms < 0.3)
+        bench.show(f"{preset}, the engine's part of that", f"{engine_ms(preset):.2f} ms of CPU")
 
 
 def load(bench):

@@ -1,7 +1,6 @@
 """Engine, ports, control and terminal, put together for `run` and `demo`."""
 
 import gc
-import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -115,8 +114,7 @@ class Daemon:
 
 
 def _prepare_models() -> None:
-    """All of them, since any may be switched on in mid-phrase. Their matrices are too small for threads."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    """All of them, since any may be switched on in mid-phrase."""
     for model in models().values():
         model.prepare()
 

@@ -88,17 +88,22 @@ class _Take:
             self.notices += [overlaps.warning] if overlaps.warning else []
             self._unended = overlaps.unended if setup.whole_file else set()
         self._traces: dict[int, Played] = {}
-        self._written = self._tempo = song.tempo_map()
-        timeline = self._conducted(progress) if self.leads else FileTimeline(self._tempo, song.metre_map())
+        metas = [Event(source[0], source[3]) for source in self._sources if source[3][0] == META]
+        self._stated = MidiFile(0, song.division, [metas])  # far quicker to search than the song
+        self._written = self._tempo = self._stated.tempo_map()
+        timeline = (
+            self._conducted(progress) if self.leads else FileTimeline(self._tempo, self._stated.metre_map())
+        )
         self._tempo = timeline.tempo
         halved = isinstance(timeline, ConductedFile)
         out = self._play(timeline, lambda share: progress(share / (1 + halved)))
-        beat_at, delay_ms = self._tempo.beat_at, setup.delay_ms
-        self._out = [(beat_at(ms - delay_ms) * self._ticks_per_beat, data, tag) for ms, data, tag in out]
+        self._out = out
+        self._beats = self._tempo.beats_at([ms - setup.delay_ms for ms, _, _ in out])
 
     def moved(self) -> bool:
         """Whether the file's own ticks are not enough."""
-        return self.leads or any(abs(tick - round(tick)) > 1e-4 for tick, _, _ in self._out)
+        ticks = (beat * self._ticks_per_beat for beat in self._beats)
+        return self.leads or any(abs(tick - round(tick)) > 1e-4 for tick in ticks)
 
     def usual_pace_ms(self) -> float:
         return max(self._written.paces)
@@ -123,8 +128,9 @@ class _Take:
                 tick = round(beat * division)
                 tracks[0].append((tick, -1, tempo_event(tick, ms_per_beat).data))
         order, last_of_channel = 0, dict[int, tuple[int, int]]()
-        for exact_tick, data, index in self._out:
-            tick, (_, track, port, _) = round(exact_tick * ticks_factor), sources[index]
+        per_beat = self._ticks_per_beat * ticks_factor
+        for beat, (_, data, index) in zip(self._beats, self._out, strict=True):
+            tick, (_, track, port, _) = int(beat * per_beat + 0.5), sources[index]
             channel = port << 4 | data[0] & 0x0F if data[0] < 0xF0 else -1
             last_tick, last_track = last_of_channel.get(channel, (0, 0))
             if tick <= last_tick:  # players take one tick's events track by track
@@ -138,7 +144,7 @@ class _Take:
 
     def _conducted(self, progress: Progress) -> FileTimeline:
         """With a finite lookahead only the curves shape the tempo, as they do a live clock."""
-        song, style, per_beat = self._song, self._style, self._ticks_per_beat
+        song, style, per_beat = self._stated, self._style, self._ticks_per_beat
         division = _finer(song, self.usual_pace_ms(), True)[0]
         events = [(tick / per_beat, data) for tick, _, _, data in self._sources if data[0] < 0xF0]
         metre = metre_in_force(self._setup, style.preset, song.metre_map())
@@ -180,7 +186,7 @@ class _Take:
                 if not whole_file:
                     advance(time_ms - 1e-6)
                     progress(_CHUNK / len(sources))
-        engine.finish(time_ms, self._song.marks() if whole_file else Marks())
+        engine.finish(time_ms, self._stated.marks() if whole_file else Marks())
         for stop_ms in stops_ms if whole_file else ():
             advance(stop_ms)
             progress(_CHUNK / len(sources))

@@ -24,5 +24,11 @@ class TempoMap:
         step = bisect_right(self.times_ms, time_ms, 1) - 1
         return self.beats[step] + (time_ms - self.times_ms[step]) / self.paces[step]
 
+    def beats_at(self, times_ms: list[float]) -> list[float]:
+        if len(self.paces) > 1:
+            return list(map(self.beat_at, times_ms))
+        ms_per_beat = self.paces[0]
+        return [time_ms / ms_per_beat for time_ms in times_ms]
+
     def ms_per_beat_at(self, beat: float) -> float:
         return self.paces[bisect_right(self.beats, beat + 1e-9, 1) - 1]

@@ -18,6 +18,7 @@ MAX_WAITING = 65_536
 LATE_MS = 2.0
 _SPIN_MS = 0.4  # a sleeping thread wakes about this late, so the last stretch is spent awake
 _SPIN_SHARE = 0.1  # of the time, at most, however dense the notes
+_IMMINENT_SHARE = 1 / 8  # of the margin
 _COARSE_MS = 17.0 if sys.platform == "win32" else 0.0  # there, only `sleep` has a fine timer
 _LEAST_STEP_MS = 0.05
 
@@ -84,7 +85,7 @@ class TimerPath(Backend):
     def _run(self, pump: Pump) -> None:
         try:
             while not self._closing:
-                self._send_due(pump)
+                self._send_imminent(pump)
                 self._work(pump)
                 self._send_due(pump)
                 pump.publish()
@@ -122,12 +123,25 @@ class TimerPath(Backend):
 
     def _wait(self, pump: Pump) -> None:
         """Until there is input, work or output. Output is ready a margin ahead, so only sending is left."""
-        now_ms, margin_ms = pump.link.now_ms, pump.setup.margin_ms
+        margin_ms = pump.setup.margin_ms
         work_ms = min(pump.next_ms(), self._source.next_ms() if self._source else inf)
         work_ms = max(work_ms + margin_ms / 4, pump.known_ms + _LEAST_STEP_MS)  # gathers work into batches
         send_ms = self._outbox[0][0] if self._outbox else inf
         if not margin_ms:
             send_ms = min(send_ms, pump.due_ms())
+        self._sleep(pump, work_ms, send_ms)
+
+    def _send_imminent(self, pump: Pump) -> None:
+        """Work has a margin in hand and a send has none, so what is nearly due goes first."""
+        self._send_due(pump)
+        room_ms = pump.setup.margin_ms * _IMMINENT_SHARE
+        if self._outbox and (send_ms := self._outbox[0][0]) < pump.link.now_ms() + room_ms:
+            while pump.link.now_ms() < send_ms:
+                self._sleep(pump, inf, send_ms)
+            self._send_due(pump)
+
+    def _sleep(self, pump: Pump, work_ms: float, send_ms: float) -> None:
+        now_ms = pump.link.now_ms
         spin_ms = min(_SPIN_MS, _SPIN_SHARE * max(send_ms - self._spun_ms, 0))
         while (left_ms := min(work_ms, send_ms - spin_ms) - now_ms()) > 0:
             if left_ms < _COARSE_MS:

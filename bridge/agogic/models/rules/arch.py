@@ -36,10 +36,20 @@ class _Arch(Timing):
 
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
         onset = touches[0].note.onset
-        if settings.amp and (phrase := self.phrase(onset, settings, scene)):
-            softer_db = settings.k * settings.amp * self.ease(onset.beat, onset, phrase, settings, scene)
+        if settings.amp:
+            softer_db = settings.k * settings.amp * self._place(onset, settings, scene)[1]
             for touch in touches:
                 touch.level_db -= softer_db
+
+    def _place(self, onset: Onset, settings: Settings, scene: Scene) -> tuple[Phrase | None, float]:
+        """The onset's phrase and its ease. Level and timing both ask, often with nothing new known."""
+        given = settings, scene.settings_at, onset.sheet.known_beat
+        kept: tuple[object, Phrase | None, float] | None = onset.memo.get(self.name)
+        if not kept or kept[0] != given:
+            phrase = self.phrase(onset, settings, scene)
+            ease = self.ease(onset.beat, onset, phrase, settings, scene) if phrase else 0.0
+            kept = onset.memo[self.name] = given, phrase, ease
+        return kept[1], kept[2]
 
     def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
         """Where no rest follows, it does not matter which line leads, and none need be drawn."""
@@ -52,9 +62,10 @@ class _Arch(Timing):
         return self._longer_ms(event.onset, ms, event.rest_ms, settings, scene)
 
     def _longer_ms(self, onset: Onset, ms: float, rest_ms: float, settings: Settings, scene: Scene) -> float:
-        if not settings.dur or not (phrase := self.phrase(onset, settings, scene)):
+        phrase, ease = self._place(onset, settings, scene) if settings.dur else (None, 0.0)
+        if not phrase:
             return 0.0
-        eased_ms = ms * self.ease(onset.beat, onset, phrase, settings, scene)
+        eased_ms = ms * ease
         if onset.beat > phrase.last_beat - SLACK_BEATS:
             eased_ms *= settings.last
         elif 0 < rest_ms < inf:
