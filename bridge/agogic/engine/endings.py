@@ -29,9 +29,6 @@ class Endings:
         self._due: list[tuple[float, int, Callable[[Key], None], Key]] = []
         self._serial = count()
 
-    def __len__(self) -> int:
-        return len(self._due)
-
     def consider(self, key: Key, now_ms: float) -> None:
         """Call when a note has been struck, and when its note-off arrives."""
         if key.plan and key.plan.shapes_end and key.on and not key.released:

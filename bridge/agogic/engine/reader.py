@@ -151,10 +151,10 @@ class Reader:
         return self.waiting[-1]
 
     def _bar_at(self, beat: float) -> Bar:
-        bar, metre = self._bar, self.metre
-        usable = self.update_metre() is metre is self._bar_metre and len(metre.first_bars) == 1
+        bar, metre = self._bar, self.update_metre()
+        usable = metre is self._bar_metre and len(metre.first_bars) == 1
         if not usable or not 0 <= beat - bar.start_beat < bar.length_beats - 1e-3:
-            self._bar, self._bar_metre = self.metre.bar_at(beat), self.metre
+            self._bar, self._bar_metre = metre.bar_at(beat), metre
         return self._bar
 
     def _forget(self, sheet: Sheet, onset: Onset) -> None:

@@ -8,8 +8,10 @@ from agogic.engine.setup import WHOLE_FILE, Setup
 from agogic.engine.style import Style
 from agogic.errors import AgogicError
 from agogic.files.atomic import write_atomically
+from agogic.files.bounded import read_bounded
 from agogic.files.render import rendition
 from agogic.files.smf import MidiFile, read_midi
+from agogic.midi import is_note_on
 from agogic.music.sheet import Marks
 from agogic.presets.preset import Preset
 
@@ -26,10 +28,7 @@ def score_of(song: MidiFile, name: str = "the score") -> KnownPart:
     """Learned by hearing it once, so that it is known exactly as a rehearsal would know it."""
     if len(song.sequences()) > 1:
         raise AgogicError(f"{name} holds several pieces (format 2); a score must be one")
-    if (
-        sum(data[0] & 0xF0 == 0x90 and data[2] > 0 for track in song.tracks for _, data in track)
-        > MAX_KNOWN_NOTES
-    ):
+    if sum(is_note_on(data) for track in song.tracks for _, data in track) > MAX_KNOWN_NOTES:
         raise AgogicError(f"{name} is over the limit of {MAX_KNOWN_NOTES} notes for a score")
     part = KnownPart(Marks(markers=song.marks().markers))
     rendition(song, Style(Preset("deadpan")), Setup(WHOLE_FILE), known=part)
@@ -49,11 +48,7 @@ def save_rehearsal(path: Path, part: KnownPart) -> None:
 
 
 def load_rehearsal(path: Path) -> KnownPart:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_REHEARSAL_BYTES + 1)
-    except OSError as error:
-        raise AgogicError(f"cannot read {path}: {error.strerror or error}") from error
+    data = read_bounded(path, MAX_REHEARSAL_BYTES)
     if len(data) > MAX_REHEARSAL_BYTES:
         raise AgogicError(f"{path} is over the limit of {MAX_REHEARSAL_BYTES >> 20} MB for a rehearsal")
     try:

@@ -18,7 +18,6 @@ from agogic.files.overlaps import Overlaps, Source
 from agogic.files.smf import META, TEMPO, Event, MidiFile, tempo_event
 from agogic.files.tempo import curved, stretched
 from agogic.midi import NOTE_OFF
-from agogic.music.sheet import Marks
 
 _LONGEST_TICK_MS = 0.55
 _MOST_TICKS_PER_BEAT, _MOST_TICKS_PER_FRAME = 0x7FFF, 0xFF
@@ -186,7 +185,7 @@ class _Take:
                 if not whole_file:
                     advance(time_ms - 1e-6)
                     progress(_CHUNK / len(sources))
-        engine.finish(time_ms, self._stated.marks() if whole_file else Marks())
+        engine.finish(time_ms, self._stated.marks())
         for stop_ms in stops_ms if whole_file else ():
             advance(stop_ms)
             progress(_CHUNK / len(sources))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from agogic.errors import AgogicError
 from agogic.files.atomic import write_atomically
+from agogic.files.bounded import read_bounded
 from agogic.midi import PRESSURE, PROGRAM, SYSEX, SYSEX_END
 from agogic.music.metre import Metre, MetreMap
 from agogic.music.sheet import Marks
@@ -124,12 +125,7 @@ _UNDERSTOOD = {
 
 
 def read_midi(path: Path | str) -> MidiFile:
-    try:
-        with Path(path).open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise AgogicError(f"cannot read {path}: {error.strerror or error}") from error
-    return parse_midi(data, str(path))
+    return parse_midi(read_bounded(path, MAX_FILE_BYTES), str(path))
 
 
 def parse_midi(data: bytes, name: str = "the file") -> MidiFile:
