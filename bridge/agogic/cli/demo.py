@@ -69,7 +69,7 @@ def command(
         known = score_of(song)
 
     def daemon_on(port: int) -> Daemon:
-        nowhere = TimerPath(lambda message, is_clock: None, player)  # the page listens through the link
+        nowhere = TimerPath(lambda *_: None, player, exact=False)  # the page listens through the link
         return Daemon(choices, nowhere, replace(control, port=port, demo=True), player, known)
 
     with ExitStack() as stack:

@@ -41,8 +41,9 @@ class OscServer:
         gate: Gate,
         reply_port: int | None,
         wake: Callable[[], None],
+        give_way: Callable[[], None],
     ) -> None:
-        self._wake = wake
+        self._wake, self._give_way = wake, give_way
         self._udp = udp
         self._console = console
         self._gate = gate
@@ -86,6 +87,7 @@ class OscServer:
         more = True
         try:
             while more and thread_time() - began_s < _WORK_S:
+                self._give_way()
                 more = self._take_one()
             self._console.desk.courier.flush()
         finally:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 from agogic.control.access import Gate, reachable_host, sockets
 from agogic.control.announce import announced
 from agogic.control.console import Console
+from agogic.control.courtesy import CourteousSelector
 from agogic.control.desk import Desk
 from agogic.control.options import ControlOptions
 from agogic.control.osc import OscServer
@@ -61,7 +62,8 @@ class Control:
             self.page_url = f"http://{self.osc_address}/{token}"
             self.study_url = f"http://{self.osc_address}/study{token}"
 
-            self._loop = asyncio.SelectorEventLoop()  # Windows's own cannot watch a plain socket
+            # Windows's own kind of loop cannot watch a plain socket.
+            self._loop = asyncio.SelectorEventLoop(CourteousSelector(self._link))
             self._loop.set_exception_handler(self._fault)
             stack.callback(self._loop.close)
             self._open_desk(stack)
@@ -124,7 +126,9 @@ class Control:
 
     async def _open_servers(self, udp: socket.socket, tcp: socket.socket, gate: Gate) -> None:
         ticker = Ticker(self._tick)
-        self._osc = OscServer(udp, self._console, gate, self._options.reply_port, ticker.wake)
+        self._osc = OscServer(
+            udp, self._console, gate, self._options.reply_port, ticker.wake, self._link.give_way
+        )
         self._query = OscQuery(self._console, self._options.name, self.port)
         self._pages = Pages(self._console, self._link, self._choices.setup, self._options)
         self._desk.surfaces += [self._osc, self._query, self._pages, ticker]

@@ -1,8 +1,9 @@
-"""The only way between the engine's thread and the others. Neither side ever waits here."""
+"""The only way between the engine's thread and the others. The engine's never waits here."""
 
 from collections import deque
 from collections.abc import Callable
-from time import perf_counter
+from math import inf
+from time import perf_counter, sleep
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from agogic.engine.messages import Command, Notice, Played, Report, Status
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from agogic.engine.engine import Engine
 
 MAX_COMMANDS, MAX_NOTICES, MAX_HEARD = 1024, 64, 8192
+_SEND_MS = 0.2  # for the send itself
 
 _Item = TypeVar("_Item")
 
@@ -37,6 +39,7 @@ class Link:
         self.status = LiveStatus(engine.status(0.0), Health())  # replaced some twenty times a second
         self.audible = False  # set it to have the output kept for `heard`
         self.overflows = 0
+        self.sending_ms = -inf  # the latest send for which the engine's thread has stayed awake
         self.wake: Callable[[], None] = lambda: None  # set by a path that sleeps
         self._reports, self._played = engine.reports, engine.played
         self._commands: deque[Command] = deque()
@@ -67,6 +70,11 @@ class Link:
     def now_ms(self) -> float:
         """The present on the engine's time scale."""
         return (perf_counter() - self._origin_s) * 1000
+
+    def give_way(self) -> None:
+        """Sleep through a send that is about to happen, which would otherwise wait for the interpreter."""
+        if (left_ms := self.sending_ms + _SEND_MS - self.now_ms()) > 0:
+            sleep(left_ms / 1000)
 
     # The rest is for the engine's thread.
 

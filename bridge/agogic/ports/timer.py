@@ -1,25 +1,21 @@
 """The engine on a thread of its own, for ports that send at once and so leave the timing to us."""
 
-import sys
 from collections import deque
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from math import inf
-from threading import Lock, Thread
-from time import sleep
+from threading import Thread
 from typing import Protocol
 
 from agogic import midi
 from agogic.ports.backend import STALE_MS, Backend
 from agogic.ports.link import drain
+from agogic.ports.promptness import be_prompt
 from agogic.ports.pump import Due, Pump
+from agogic.ports.sleeper import Sleeper
 
 MAX_WAITING = 65_536
 LATE_MS = 2.0
-_SPIN_MS = 0.4  # a sleeping thread wakes about this late, so the last stretch is spent awake
-_SPIN_SHARE = 0.1  # of the time, at most, however dense the notes
-_IMMINENT_SHARE = 1 / 8  # of the margin
-_COARSE_MS = 17.0 if sys.platform == "win32" else 0.0  # there, only `sleep` has a fine timer
+_IMMINENT_SHARE = 1 / 3  # of the margin
 _LEAST_STEP_MS = 0.05
 
 
@@ -32,27 +28,31 @@ class Source(Protocol):
 
 
 class TimerPath(Backend):
-    def __init__(self, send: Callable[[bytes, bool], None], source: Source | None = None) -> None:
-        """`send` gets each message at its time, and whether it is conducted clock. Time 0 is `start`."""
+    def __init__(
+        self, send: Callable[[bytes, bool], None], source: Source | None = None, exact: bool = True
+    ) -> None:
+        """`send` gets each message at its time, and whether it is conducted clock. Time 0 is `start`.
+
+        To be `exact` costs processor time, which is wasted if nobody listens to `send`.
+        """
         self._send, self._source = send, source
         self._inbox: deque[tuple[float, bytes]] = deque()
         self._errands: deque[Callable[[Pump], None]] = deque()
         self._outbox: deque[Due] = deque()
         self._overflows = self._overflows_seen = 0
-        self._alarm = Lock()  # released to wake the thread
+        self._sleeper = Sleeper(spins=exact)
         self._now_ms: Callable[[], float] | None = None
-        self._spun_ms = -inf  # when the last such stretch ended
         self._closing = False
 
     def start(self, pump: Pump) -> None:
         pump.link.set_time(0.0)
-        pump.link.wake, self._now_ms = self._wake, pump.link.now_ms
+        pump.link.wake, self._now_ms = self._sleeper.wake, pump.link.now_ms
         self._thread = Thread(target=self._run, args=(pump,), name="timing", daemon=True)
         self._thread.start()
 
     def close(self) -> None:
         self._closing = True
-        self._wake()
+        self._sleeper.wake()
         if self._thread:
             self._thread.join(2)
 
@@ -62,12 +62,12 @@ class TimerPath(Backend):
             self._overflows += 1
         elif self._now_ms:
             self._inbox.append((self._now_ms(), message))
-            self._wake()
+            self._sleeper.wake()
 
     def ask(self, errand: Callable[[Pump], None]) -> None:
         """Have something done on the timing thread."""
         self._errands.append(errand)
-        self._wake()
+        self._sleeper.wake()
 
     def silence(self, pump: Pump) -> None:
         """On the timing thread: release everything now, including what was about to be."""
@@ -77,12 +77,8 @@ class TimerPath(Backend):
             if pump.link.audible:
                 pump.link.sound(pump.link.now_ms(), message)
 
-    def _wake(self) -> None:
-        if self._alarm.locked():
-            with suppress(RuntimeError):  # another thread was quicker
-                self._alarm.release()
-
     def _run(self, pump: Pump) -> None:
+        be_prompt()
         try:
             while not self._closing:
                 self._send_imminent(pump)
@@ -129,26 +125,12 @@ class TimerPath(Backend):
         send_ms = self._outbox[0][0] if self._outbox else inf
         if not margin_ms:
             send_ms = min(send_ms, pump.due_ms())
-        self._sleep(pump, work_ms, send_ms)
+        self._sleeper.wait(pump.link, work_ms, send_ms)
 
     def _send_imminent(self, pump: Pump) -> None:
         """Work has a margin in hand and a send has none, so what is nearly due goes first."""
         self._send_due(pump)
-        room_ms = pump.setup.margin_ms * _IMMINENT_SHARE
-        if self._outbox and (send_ms := self._outbox[0][0]) < pump.link.now_ms() + room_ms:
-            while pump.link.now_ms() < send_ms:
-                self._sleep(pump, inf, send_ms)
+        until_ms = pump.link.now_ms() + pump.setup.margin_ms * _IMMINENT_SHARE
+        while self._outbox and (send_ms := self._outbox[0][0]) < until_ms:
+            self._sleeper.wait(pump.link, inf, send_ms)
             self._send_due(pump)
-
-    def _sleep(self, pump: Pump, work_ms: float, send_ms: float) -> None:
-        now_ms = pump.link.now_ms
-        spin_ms = min(_SPIN_MS, _SPIN_SHARE * max(send_ms - self._spun_ms, 0))
-        while (left_ms := min(work_ms, send_ms - spin_ms) - now_ms()) > 0:
-            if left_ms < _COARSE_MS:
-                sleep(min(left_ms, 0.5) / 1000)
-            if self._alarm.acquire(timeout=max(left_ms - _COARSE_MS, 0) / 1000):
-                return
-        if send_ms - now_ms() <= spin_ms:
-            self._spun_ms = send_ms
-            while now_ms() < send_ms:
-                pass
