@@ -143,8 +143,10 @@ def test_a_flood_reaches_the_engine_as_one_command():
     bench = DeskBench()
     for step in range(2001):
         bench.console.request("loudness/level", [step * 6 / 2000])
+        bench.console.request("roll/shape", [step / 2000])
     assert bench.velocity() == LOUD_VELOCITY
     assert len(bench.commands) == 1
+    assert bench.engine_style.live == {"loudness/level": 6, "roll/shape": 1}
 
 
 def test_what_the_engine_had_no_room_for_arrives_later_and_in_order():

@@ -1,15 +1,16 @@
 """Hands commands to the engine in order, as few as will do and a few at a time."""
 
 from collections import deque
+from itertools import islice
 
-from agogic.engine.messages import Command, SetStyle, SetValue
+from agogic.engine.messages import Command, SetStyle, SetValue, SetValues
 from agogic.engine.style import Style
 from agogic.errors import AgogicError
 from agogic.models.parameters import Value
 from agogic.ports.link import Link
 
 _MAX_WAITING = 64
-_VALUES_AT_ONCE = 6  # each costs the timing thread a new style
+_VALUES_AT_ONCE = 24  # each may cost the timing thread a model's settings
 
 
 class Courier:
@@ -43,6 +44,7 @@ class Courier:
             self._commands.popleft()
         while self._styles and self._link.send(SetStyle(self._styles[0])):
             self._styles.popleft()
-        for path in [] if self._styles else list(self._values)[:_VALUES_AT_ONCE]:
-            if self._link.send(SetValue(path, self._values[path])):
-                del self._values[path]
+        moves = tuple(SetValue(*move) for move in islice(self._values.items(), _VALUES_AT_ONCE))
+        if moves and not self._styles and self._link.send(SetValues(moves)):
+            for move in moves:
+                del self._values[move.path]

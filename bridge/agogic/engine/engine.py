@@ -18,6 +18,7 @@ from agogic.engine.messages import (
     SetBindings,
     SetStyle,
     SetValue,
+    SetValues,
     Status,
     Tap,
     Transport,
@@ -129,8 +130,10 @@ class Engine:
         stylist, conductor = self._stylist, self._conductor
         written_ms, earliest_ms = now_ms - self._agenda.foresight_ms, self._agenda.now_ms + self._margin_ms
         match command:
-            case SetValue(path, value):
-                stylist.set_value(path, value, written_ms)
+            case SetValue():
+                stylist.set_values([command], written_ms)
+            case SetValues(moves):
+                stylist.set_values(moves, written_ms)
             case SetStyle(style):
                 stylist.set_style(style, written_ms)
             case Learn(path):

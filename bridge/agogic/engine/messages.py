@@ -19,6 +19,13 @@ class SetValue:
 
 
 @dataclass(frozen=True)
+class SetValues:
+    """Several different parameters, in order, at the cost of one."""
+
+    moves: tuple[SetValue, ...]
+
+
+@dataclass(frozen=True)
 class SetStyle:
     """Change to a style. Its live values replace all those set before."""
 
@@ -81,7 +88,7 @@ class Notice:
     text: str
 
 
-Command = SetValue | SetStyle | Learn | SetBindings | Transport | Tap | Panic
+Command = SetValue | SetValues | SetStyle | Learn | SetBindings | Transport | Tap | Panic
 Report = SetValue | SetBindings | PresetChosen | Pressed | Notice
 
 

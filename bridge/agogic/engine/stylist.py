@@ -3,7 +3,7 @@
 Times here are those of the written music, so that a change falls at the same place live and in a file.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from math import floor
 
@@ -12,7 +12,7 @@ from agogic.engine.messages import PresetChosen, Pressed, Report, SetBindings, S
 from agogic.engine.style import KEPT, Style
 from agogic.errors import AgogicError
 from agogic.models.noise import stream, uniform
-from agogic.models.parameters import Kind, Value
+from agogic.models.parameters import Kind
 from agogic.music.sheet import Onset
 from agogic.presets.preset import BUTTONS, Binding
 
@@ -60,16 +60,20 @@ class Stylist:
         self._glides.clear()
         self._aim(style)
 
-    def set_value(self, path: str, value: Value, time_ms: float, glide: bool = True) -> None:
-        try:
-            kind = self.target.param(path).kind
-        except AgogicError:
-            return  # meant for a preset that has gone since
-        if glide and kind is Kind.NUMBER and path != "push":
-            self._glides[path] = self._gliding_value(path, time_ms), time_ms
-        else:
-            self._glides.pop(path, None)
-        self._aim(self.target.with_values({path: value}))
+    def set_values(self, moves: Iterable[SetValue], time_ms: float, glide: bool = True) -> None:
+        values = {}
+        for move in moves:
+            try:
+                kind = self.target.param(move.path).kind
+            except AgogicError:
+                continue  # meant for a preset that has gone since
+            if glide and kind is Kind.NUMBER and move.path != "push":
+                self._glides[move.path] = self._gliding_value(move.path, time_ms), time_ms
+            else:
+                self._glides.pop(move.path, None)
+            values[move.path] = move.value
+        if values:
+            self._aim(self.target.with_values(values))
 
     def consumes(self, message: bytes, time_ms: float) -> bool:
         """Act on a bound controller or a program change. True if it is ours, and goes no further."""
@@ -168,8 +172,7 @@ class Stylist:
             return
         if button == "new-take":  # at its place in the music, in a file too
             seed = (self.target.value("seed") + 1) % int(self.target.param("seed").high + 1)
-            self.set_value("seed", seed, time_ms)
-            self._report(SetValue("seed", seed))
+            self._move(SetValue("seed", seed), time_ms)
         else:
             self._report(Pressed(button, time_ms))
 
@@ -182,8 +185,11 @@ class Stylist:
             value = param.coerce(low + (high - low) * share)
         except AgogicError:
             return  # bound to something that this preset does not have
-        self.set_value(binding.path, value, time_ms, glide=False)
-        self._report(SetValue(binding.path, value))
+        self._move(SetValue(binding.path, value), time_ms)
+
+    def _move(self, move: SetValue, time_ms: float) -> None:
+        self.set_values([move], time_ms, glide=False)
+        self._report(move)
 
 
 def _morphed(style: Style, weight: float) -> Mix:
