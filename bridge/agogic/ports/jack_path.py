@@ -17,6 +17,7 @@ from agogic.clock.host_transport import BarsAndBeats
 from agogic.engine.setup import Setup
 from agogic.errors import AgogicError
 from agogic.ports.backend import Backend, PortList, Unavailable, Wiring, port_lines
+from agogic.ports.promptness import be_prompt
 from agogic.ports.relay.client import open_client, others_ports
 from agogic.ports.relay.wire import Say, Wire
 
@@ -130,6 +131,7 @@ class JackPath(Backend):
                 self._alarm_pull.send(b"!")
 
     def _run(self, pump: "Pump") -> None:
+        be_prompt()
         try:
             while not self._closing.is_set():
                 wire = self._relay.wire

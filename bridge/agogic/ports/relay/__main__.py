@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from agogic.errors import AgogicError
 from agogic.ports.backend import Unavailable, Wiring
 from agogic.ports.instance import instance_file
+from agogic.ports.promptness import be_prompt
 from agogic.ports.relay.client import Client, Port, open_named, report_latency
 from agogic.ports.relay.wire import Say, Wire
 from agogic.ports.sounding import Sounding
@@ -32,6 +33,7 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)  # a service manager signals us too, but the daemon goes first
     sys.setswitchinterval(0.0001)
+    be_prompt()  # for JACK's threads, unless it gives them real-time priority
     wire = Wire(socket.socket(fileno=0))
     fields, cables = json.loads(sys.argv[1])
     try:
