@@ -24,7 +24,7 @@ export function control(store, path, param, { label = labelOf(param), context = 
     ...(param.kind === "text" ? [] : [bindingButton(store, path, name)]),
     reset,
   );
-  store.watch(row, () => row.classList.toggle("live", store.live.has(path)));
+  store.watch(row, () => row.classList.toggle("live", store.live.has(path)), path);
   return row;
 }
 
@@ -63,13 +63,14 @@ export function fader(store, path, param) {
     store.set(path, step === "any" ? Number(value.toFixed(decimalsOf(param))) : value);
   };
   input.ondblclick = () => store.send("reset", path);
-  store.watch(input, () => {
+  const show = () => {
     const value = store.values[path] ?? param.default;
     input.value = value;
     input.setAttribute("aria-valuetext", figure(value, param));
     input.style.setProperty("--from", low >= 0 ? -1 : Math.min(share(0), share(value)));
     input.style.setProperty("--to", Math.max(share(0), share(value)));
-  });
+  };
+  store.watch(input, show, path);
   return input;
 }
 
@@ -89,21 +90,21 @@ function field(store, path, attributes, format) {
       show();
     });
   }
-  store.watch(input, show);
+  store.watch(input, show, path);
   return input;
 }
 
 function checkbox(store, path) {
   const input = make("input", { type: "checkbox" });
   input.onchange = () => store.set(path, Number(input.checked));
-  store.watch(input, () => (input.checked = Boolean(store.values[path])));
+  store.watch(input, () => (input.checked = Boolean(store.values[path])), path);
   return input;
 }
 
 function menu(store, path, param) {
   const select = make("select", {}, ...param.choices.map((choice) => make("option", {}, choice)));
   select.onchange = () => store.set(path, select.value);
-  store.watch(select, () => (select.value = store.values[path]));
+  store.watch(select, () => (select.value = store.values[path]), path);
   return select;
 }
 
@@ -116,7 +117,7 @@ export function bindingButton(store, path, name, prefix = "") {
     if (waiting()) store.send("learn", "");
     else store.send(binding()?.learned ? "forget" : "learn", path);
   };
-  store.watch(button, () => {
+  const show = () => {
     const bound = binding();
     const text = bound ? `CC ${bound.controller}${bound.learned ? " ×" : ""}` : "Learn";
     write(button, prefix + (waiting() ? "Move it…" : text));
@@ -124,6 +125,7 @@ export function bindingButton(store, path, name, prefix = "") {
     button.setAttribute("aria-pressed", waiting());
     const action = bound?.learned ? `Forget CC ${bound.controller}` : "Learn a controller";
     button.setAttribute("aria-label", `${action} for ${name}`);
-  });
+  };
+  store.watch(button, show, "learn");
   return button;
 }

@@ -19,14 +19,15 @@ export class Store {
     daemon.on("style", ({ values, live, bindings }) => {
       this.#confirmed = {};
       this.bindings = bindings;
+      for (const watcher of this.#watchers) watcher.shown = null;
       this.#receive(values, live);
     });
     daemon.on("values", ({ values, live }) => this.#receive(values, live));
   }
 
-  /** Call `show` now and after every change, for as long as `element` is on the page. */
-  watch(element, show) {
-    this.#watchers.add({ element, show });
+  /** Call `show` now and after every change, or only those of `path`, while `element` is on the page. */
+  watch(element, show, path = null) {
+    this.#watchers.add({ element, show, path, shown: null });
     show();
   }
 
@@ -66,8 +67,10 @@ export class Store {
 
   #show() {
     for (const watcher of this.#watchers) {
-      if (watcher.element.isConnected) watcher.show();
-      else this.#watchers.delete(watcher);
+      const { element, show, path, shown } = watcher;
+      watcher.shown = `${this.live.has(path)} ${this.values[path]}`;
+      if (!element.isConnected) this.#watchers.delete(watcher);
+      else if (path === null || watcher.shown !== shown) show();
     }
   }
 }
