@@ -1,10 +1,12 @@
 """The programs that speed.py sets beside the daemon, each run as `python -m tests.bench.peers NAME ...`."""
 
 import json
+import signal
 import sys
 import time
 from queue import SimpleQueue
 
+import jack
 import rtmidi
 
 DELAY_S = 0.08
@@ -23,6 +25,22 @@ def delay(name):
         due_s, message = waiting.get()
         time.sleep(max(due_s - time.perf_counter(), 0))
         target.send_message(message)
+
+
+def thru(name):
+    """The least that a JACK client in Python can do with a note: copy it, inside the callback."""
+    client = jack.Client(name, no_start_server=True)
+    source, target = client.midi_inports.register("in"), client.midi_outports.register("out")
+
+    @client.set_process_callback
+    def copy(_):
+        target.clear_buffer()
+        for offset, message in source.incoming_midi_events():
+            target.write_midi_event(offset, message)
+
+    with client:
+        print("ready", flush=True)
+        signal.pause()
 
 
 def _sender(name):
@@ -81,4 +99,5 @@ def timer_path(name, seconds, preset):
 
 
 if __name__ == "__main__":
-    {"delay": delay, "bare-loop": bare_loop, "timer-path": timer_path}[sys.argv[1]](*sys.argv[2:])
+    peers = {"delay": delay, "thru": thru, "bare-loop": bare_loop, "timer-path": timer_path}
+    peers[sys.argv[1]](*sys.argv[2:])

@@ -177,13 +177,18 @@ def timer(bench):
     bench.show("natural on the timer path", figures.format(*own), own[0] <= peer[0] and own[1] <= peer[1])
 
 
-def added_ms(host):
-    """How much longer the graph waits in a period with a note. The way is serial, so this bounds its CPU."""
-    struck, quiet = (
-        median(waited_ms for notes, waited_ms, _ in host.periods if bool(notes) == wanted)
-        for wanted in (True, False)
-    )
-    return struck - quiet
+def note_cost_ms(server, device, script):
+    """How much longer the graph waits in a period with a note: in real time, and in freewheel.
+
+    The way is serial, so this bounds its CPU. A process's own clock would also count what follows the note.
+    """
+    for freewheel in (False, True):
+        periods = recorded(server, device, script, freewheel=freewheel, watch=[os.getpid()]).periods
+        struck_ms, quiet_ms = (
+            median(waited_ms for notes, waited_ms, _ in periods if bool(notes) == wanted)
+            for wanted in (True, False)
+        )
+        yield struck_ms - quiet_ms
 
 
 def engine_ms(preset):
@@ -205,18 +210,16 @@ def live(bench):
     with JackServer() as server, Daemon(server, "--lookahead", "live", "--preset", "deadpan") as daemon:
         wrong, figures = errors(recorded(server, daemon.name, script), rig.delayed(script, 0))
         bench.show("deadpan, in the same period", figures, not wrong)
-    for preset in ("deadpan", "natural"):
-        with (
-            JackServer(SHORT_PERIOD) as server,
-            Daemon(server, "--lookahead", "live", "--preset", preset) as daemon,
-        ):
-            cold_ms, warm_ms = (
-                added_ms(recorded(server, daemon.name, script, freewheel=freewheel, watch=[daemon.pid]))
-                for freewheel in (False, True)
-            )
-        figures = f"{cold_ms:.2f} ms of 0.30; in freewheel, with warm caches, {warm_ms:.2f} ms"
-        bench.show(f"{preset}, from note in to note out", figures, cold_ms < 0.3)
-        bench.show(f"{preset}, the engine's part of that", f"{engine_ms(preset):.2f} ms of CPU")
+    figures = "{:.3f} ms a note; in freewheel, with warm caches, {:.3f} ms"
+    with JackServer(SHORT_PERIOD) as server:
+        with Process([*PEERS, "thru", name := unique("thru")], server.env) as peer:
+            peer.wait_for("ready")
+            bench.show("plain Python thru", figures.format(*note_cost_ms(server, name, script)))
+        for preset in ("deadpan", "natural"):
+            with Daemon(server, "--lookahead", "live", "--preset", preset) as daemon:
+                cold_ms, warm_ms = note_cost_ms(server, daemon.name, script)
+            bench.show(f"{preset}, of 0.3 ms", figures.format(cold_ms, warm_ms), cold_ms < 0.3)
+            bench.show(f"{preset}, the engine's part of that", f"{engine_ms(preset):.2f} ms of CPU")
 
 
 def load(bench):
