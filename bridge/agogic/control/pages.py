@@ -45,6 +45,7 @@ class Pages:
         client.write(self._table)
         client.tell("style", **self._style())
         self._pages.add(client)
+        self._link.trace(True)
         try:
             async for message in client.messages():
                 try:
@@ -54,6 +55,7 @@ class Pages:
                     self._restyled = True  # puts its controls back
         finally:
             self._pages.discard(client)
+            self._link.trace(bool(self._pages))
             self._listen(client, False)
 
     async def serve_study(self, client: Client) -> None:

@@ -47,7 +47,7 @@ class Daemon:
     ) -> None:
         """The timeline is by default our own baton in lead, and MIDI clock or JACK transport in follow."""
         _prepare_models()
-        self.setup = replace(backend.fit(choices.setup), traced=True)
+        self.setup = backend.fit(choices.setup)
         timeline = timeline or (Conductor() if self.setup.lead else Follower())
         engine = Engine(self.setup, choices.style(), timeline, known)
         self.link = Link(engine)

@@ -105,7 +105,7 @@ class Agenda:
         elif not self._consumed(event):
             item = self._performer.message(event, self.overloaded)
             for key in event.silences or ():
-                if not key.released and key.on and self._setup.traced:
+                if not key.released and key.on and self._trace.wanted:
                     self._trace.note(key, item.time_ms)
                 key.released = True
             event.silences = None

@@ -64,6 +64,10 @@ class Engine:
     def overloaded(self, overloaded: bool) -> None:
         self._agenda.overloaded = overloaded
 
+    def trace(self, wanted: bool) -> None:
+        """Start or stop keeping `played`. Any thread may."""
+        self._trace.wanted = wanted
+
     def receive(self, time_ms: float, message: bytes, tag: int = 0, port: int = 0) -> None:
         """Take a whole message. Times never go back. The tag comes out again with it."""
         time_ms = self._heard_ms = time_ms if time_ms > self._heard_ms else self._heard_ms
@@ -100,7 +104,7 @@ class Engine:
         self._agenda.decide(until_ms - self._margin_ms)
         if self._whole_file and until_ms < inf:
             return []
-        due, ledger, trace = [], self._ledger, self._trace if self._setup.traced else None
+        due, ledger, trace = [], self._ledger, self._trace if self._trace.wanted else None
         for item in self._performer.scheduler.outbox.take(until_ms):
             if key := item.key:
                 item.key = None

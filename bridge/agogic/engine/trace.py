@@ -14,6 +14,7 @@ class Trace:
         self.reports: deque[Report] = deque(maxlen=MAX_REPORTS)
         self.played: deque[Played] = deque(maxlen=None if setup.whole_file else MAX_PLAYED)
         self.lost = 0
+        self.wanted = setup.traced  # whether `played` is kept
         self._delay_ms = setup.delay_ms
 
     def report(self, report: Report) -> None:

@@ -41,6 +41,7 @@ class Link:
         self.overflows = 0
         self.sending_ms = -inf  # the latest send for which the engine's thread has stayed awake
         self.wake: Callable[[], None] = lambda: None  # set by a path that sleeps
+        self.trace = engine.trace  # whether to keep the notes for `played`
         self._reports, self._played = engine.reports, engine.played
         self._commands: deque[Command] = deque()
         self._notices: deque[Report] = deque()
