@@ -30,6 +30,11 @@ from tests.support import program
 
 X42_DELAY = "http://gareus.org/oss/lv2/midifilter#mididelay"
 SHORT_PERIOD = 256
+PERFORMED, PASSED, FLOOD = (
+    5000,
+    15_000,
+    30_000,
+)  # notes a second; a flood may lose some
 PEERS = [sys.executable, "-m", "tests.bench.peers"]
 
 
@@ -225,7 +230,7 @@ def live(bench):
 def load(bench):
     """Notes on 16 channels with natural, in real time"""
     with JackServer() as server:
-        for rate in (5000, 15_000):
+        for rate in (PERFORMED, PASSED, FLOOD):
             step_ms = 1000 / rate
             notes = [
                 event
@@ -236,14 +241,19 @@ def load(bench):
                 script = rig.with_clock(notes, 2 * min(bench.seconds, 10))
                 host = recorded(server, daemon.name, script, tail_s=2, watch=[daemon.pid])
             lost, hung = len(notes) // 2 - len(note_ons(host.heard)), len(rig.left_down(host.heard))
-            unchanged = re.search(r"(\d+) unchanged", daemon.lines[-1])
+            status = [line for line in daemon.lines if " notes | " in line][-1]
+            unchanged, late = (
+                int(found[1]) if (found := re.search(rf"(\d+) {word}", status)) else 0
+                for word in ("unchanged", "late")
+            )
             core = sum(used_ms for _, _, used_ms in host.periods) / 1000 / min(bench.seconds, 10)
             figures = (
-                f"{lost} lost, {hung} hung, {unchanged[1] if unchanged else 0} of {len(notes) // 2} unchanged"
+                f"{lost} lost, {hung} hung, {unchanged} of {len(notes) // 2} unchanged"
                 f"{' (overload reported)' * ('overload at' in daemon.output)}, {core:.0%} of a core"
-                f", {host.xruns} dropouts"
+                f", {late} late, {host.xruns} dropouts"
             )
-            bench.show(f"{rate} notes a second", figures, not lost and not hung)
+            holds = not hung and not (lost and rate < FLOOD) and not (unchanged and rate == PERFORMED)
+            bench.show(f"{rate} notes a second", figures, holds)
 
 
 def processor_s(pid):

@@ -31,10 +31,11 @@ class Stage:
         self.link = Link(self.engine)
         self.pump = Pump(self.engine, setup, timeline, self.link)
         self.pump.in_real_time, self.pump.feedback.period_ms = False, PERIOD / 48
-        self.frame, self.heard = 0, []
+        self.frame, self.heard, self.behind_ms = 0, [], 0.0
 
     def play(self, script, until_ms, echo=False):
         waiting = list(script)
+        self.link.now_ms = lambda: self.frame / 48 + self.behind_ms
         while self.frame < rig.frames(until_ms):
             self.frame += PERIOD
             waiting.sort(key=lambda event: event[0])
@@ -142,6 +143,21 @@ def test_past_what_it_can_perform_notes_pass_unchanged_and_it_says_so(monkeypatc
     assert (len(velocities), velocities[0], velocities[-2], velocities[-1]) == (1001, 40, 80, 40)
     assert [text.split()[0] for text in stage.notices()] == ["overload", "performing"]
     assert not left_down(heard)
+
+
+def test_far_behind_in_an_overload_it_sheds_whole_notes_and_nothing_else(monkeypatch):
+    stage = Stage()
+    stage.pump.in_real_time = True
+    monkeypatch.setattr(overload, "thread_time", lambda: stage.frame / 48_000)
+    flood = [event for step in range(400) for event in note(step, 20, 30 + step % 60)]
+    held, release = note(450, 250, 100)
+    stage.play([*flood, held], 600)
+    stage.behind_ms, stage.heard = 300.0, []
+    pedal = (rig.frames(660), b"\xb0\x40\x00")
+    stage.play([*note(650, 20, 101), pedal, release], 800)
+    stage.behind_ms = 0.0
+    assert stage.play(note(850, 20, 102), 1100) == rig.delayed([pedal, release, *note(850, 20, 102)], 80)
+    assert stage.link.status.health.lost == 1
 
 
 def test_no_bytes_at_all_hang_a_note_or_break_the_engine():

@@ -3,7 +3,7 @@
 from time import thread_time
 
 _WINDOW_MS = 200.0
-_MOST_BUSY = 0.7  # of one core
+_MOST_BUSY = 0.85  # of one core
 _BEHIND_MS, _MOST_BUSY_BEHIND = 60.0, 0.2  # on a crowded machine, a whole core is not to be had
 _FEW_MESSAGES = 100  # in a window: whatever took the time, it was not the notes
 _LEAST_REST_MS, _MOST_REST_MS = 1000.0, 10_000.0

@@ -23,6 +23,7 @@ STATUS_MS = 50.0
 _IDLE_AFTER_MS, _IDLE_STATUS_MS = 1000.0, 400.0  # waking up is all that an idle daemon costs
 _VANISHED_MS = 2000.0  # of silence, after a clock that ended without Stop
 _DOUBT_MS = 4000.0  # how long a key may stay down when its release may have been lost
+_SHED_MS = STALE_MS / 2  # those that are kept must still have time to get through
 _FEEDBACK = "feedback loop"
 
 Due = tuple[float, bytes, bool]  # time, message, and whether it is conducted clock
@@ -58,6 +59,8 @@ class Pump:
         if message[0] < midi.SYSEX:
             self._messages += 1
             self._input_ms = self.known_ms
+            if self._gauge.overloaded and self._sheds(time_ms, message):
+                return
             if not self.feedback.admits(self.known_ms, message):
                 self.lost += 1
                 return
@@ -163,6 +166,14 @@ class Pump:
             self._engine.receive(self.known_ms, message)
         except Exception as error:
             self._recover(error)
+
+    def _sheds(self, time_ms: float, message: bytes) -> bool:
+        """In an overload, notes that are well overdue go at once, or they would make all the rest so too."""
+        if self.link.now_ms() < time_ms + self.setup.delay_ms + _SHED_MS:
+            return False
+        struck = midi.is_note_on(message)
+        self.lost += struck
+        return struck or (midi.is_note_off(message) and self._held.has_let_go(message))
 
     def _settle_doubt(self, message: bytes) -> None:
         if len(message) == 3:
