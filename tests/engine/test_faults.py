@@ -5,7 +5,7 @@ from math import nan
 import pytest
 
 from agogic import midi
-from agogic.engine import gate
+from agogic.engine import endings, gate
 from agogic.models.table import models
 from tests.engine.stage import Stage, cc, clock, left_sounding, notes, off, on, strikes, tune
 
@@ -58,6 +58,14 @@ def test_a_full_queue_refuses_new_notes_counts_them_and_still_takes_releases(mon
     stage = Stage("natural").play(written)
     assert len(stage.played) == 49 and stage.engine.status(9e4).dropped == 51
     assert not left_sounding(stage.out) and stage.out[-1][1] == cc(64, 0)
+
+
+def test_with_no_room_to_plan_their_ends_notes_still_end_and_are_counted(monkeypatch):
+    monkeypatch.setattr(endings, "MAX_DUE", 0)
+    lifted_once = [(0, on(60)), (500, on(60)), (900, off(60))]
+    stage = Stage('<articulation length="50"/>', 400).play(lifted_once, [(0, on(64)), (900, off(64))])
+    assert len(stage.played) == 3 and not left_sounding(stage.out)
+    assert stage.engine.status(9e4).unperformed == 2
 
 
 def test_after_a_stall_releases_come_and_stale_notes_are_dropped():

@@ -16,6 +16,7 @@ from agogic.engine.reader import Reader
 from agogic.engine.room import SETTLE_MS
 from agogic.engine.setup import Setup
 
+MAX_DUE = 100_000  # past it a note keeps its written end, and one that may have none is ended
 _SPARE_MS = 2.0
 _LEAST_WAIT_MS, _MOST_WAIT_MS = 8000.0, 60_000.0  # for a note-off that may never come
 
@@ -24,6 +25,7 @@ class Endings:
     def __init__(self, setup: Setup, performer: Performer, intake: Intake, reader: Reader) -> None:
         self.next_ms = inf
         self.foresight_ms = 0.0
+        self.refused = 0
         self._performer, self._intake, self._reader, self._setup = performer, intake, reader, setup
         self._margin_ms = setup.margin_ms
         self._due: list[tuple[float, int, Callable[[Key], None], Key]] = []
@@ -40,23 +42,31 @@ class Endings:
 
     def doubt(self, key: Key, end: Event) -> None:
         """Call when a note-off finds its note ended. Some senders mean one note-off to end two strikes."""
-        for later in key.lane.held.get(key.message[1], ()):
+        for later in tuple(key.lane.held.get(key.message[1], ())):
             if later.number > key.number and later.start_ms < end.start_ms - SETTLE_MS:
                 wait_ms = min(max(2 * (later.start_ms - key.start_ms), _LEAST_WAIT_MS), _MOST_WAIT_MS)
-                self._at(self._performer.now_ms + wait_ms, self._give_up, later)
+                if not self._at(self._performer.now_ms + wait_ms, self._give_up, later):
+                    self._run(self._give_up, later)
 
     def run_next(self) -> None:
         _, _, action, key = heappop(self._due)
         self.next_ms = self._due[0][0] if self._due else inf
-        if key.on and not key.released and not key.dropped:
-            action(key)
+        self._run(action, key)
 
     def forget(self) -> None:
         self._due, self.next_ms = [], inf
 
-    def _at(self, time_ms: float, action: Callable[[Key], None], key: Key) -> None:
+    def _at(self, time_ms: float, action: Callable[[Key], None], key: Key) -> bool:
+        if len(self._due) >= MAX_DUE:
+            self.refused += 1
+            return False
         heappush(self._due, (time_ms, next(self._serial), action, key))
         self.next_ms = self._due[0][0]
+        return True
+
+    def _run(self, action: Callable[[Key], None], key: Key) -> None:
+        if key.on and not key.released and not key.dropped:
+            action(key)
 
     def _wish(self, key: Key) -> tuple[float, float]:
         """When the note is written to end, and when it should."""

@@ -178,7 +178,7 @@ class Engine:
             notes_out=self._notes_out,
             sounding=len(self._ledger.sounding),
             dropped=self._dropped + self._gate.refused,
-            unperformed=self._gate.unperformed,
+            unperformed=self._gate.unperformed + self._agenda.endings.refused,
             reports_lost=self._trace.lost,
             drift_ms=0.0 if self._stylist.target.bypass else drift.shown_ms(written_ms),
             squeezed=drift.squeezed(written_ms),
