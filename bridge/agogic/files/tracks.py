@@ -1,0 +1,35 @@
+"""Putting what was played back onto its tracks."""
+
+from operator import itemgetter
+
+from agogic.files.playing import Playing
+from agogic.files.smf import META, TEMPO, Event, tempo_event
+
+_TEMPO = bytes((META, TEMPO))
+
+
+def tracks_of(playing: Playing, ticks_factor: float, division: int) -> list[list[Event]]:
+    """Meta events stay at their ticks, and among the events that were around them."""
+    if playing.song.timecode and playing.leads:
+        ticks_factor = division / playing.song.ticks_per_beat
+    sources = playing.sources
+    tracks: list[list[tuple[int, int, bytes]]] = [[] for _ in playing.song.tracks]
+    for index, (tick, track, _, data) in enumerate(sources):
+        if data[0] == META and not (playing.leads and data[:2] == _TEMPO):
+            tracks[track].append((round(tick * ticks_factor), index, data))
+    if playing.leads and tracks:
+        for beat, ms_per_beat in zip(playing.tempo.beats, playing.tempo.paces, strict=True):
+            tick = round(beat * division)
+            tracks[0].append((tick, -1, tempo_event(tick, ms_per_beat).data))
+    order, last_of_channel = 0, dict[int, tuple[int, int]]()
+    per_beat = playing.song.ticks_per_beat * ticks_factor
+    for beat, (_, data, index) in zip(playing.beats, playing.out, strict=True):
+        tick, (_, track, port, _) = int(beat * per_beat + 0.5), sources[index]
+        channel = port << 4 | data[0] & 0x0F if data[0] < 0xF0 else -1
+        last_tick, last_track = last_of_channel.get(channel, (0, 0))
+        if tick <= last_tick:  # players take one tick's events track by track
+            tick = last_tick + (track < last_track)
+        last_of_channel[channel] = tick, track
+        order = index if index > order else order
+        tracks[track].append((tick, order, data))
+    return [list(map(Event._make, map(itemgetter(0, 2), sorted(t, key=itemgetter(0, 1))))) for t in tracks]
