@@ -57,7 +57,7 @@ class Bench:
     """An engine and its link, on virtual time."""
 
     def __init__(self, preset, live=None, lead=False):
-        self.setup = Setup(lead=lead, traced=True)
+        self.setup = Setup(lead=lead)
         self.engine = Engine(self.setup, Style(preset, live), Timeline())
         self.link = Link(self.engine)
         self.commands = []

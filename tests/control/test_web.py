@@ -254,3 +254,13 @@ def test_the_study_logs_every_move_and_signals_the_limit():
         bench.console.read(f"macro/{control}")[0] for control in CONTROLS
     ]
     assert (rows[-1]["timing"], rows[0]["listener"]) == ("9", '\'=1+1,"é"')
+
+
+def test_notes_are_traced_for_the_roll_only_while_a_page_is_open():
+    with served() as bench:
+        with websocket(bench.port) as page:
+            told(page, "frame")
+            bench.velocity()
+            played = until(lambda: told(page, "frame").get("played"))
+            assert (played[0]["pitch"], played[0]["played_velocity"]) == (60, 64)
+        until(lambda: not bench.engine._trace.wanted)
