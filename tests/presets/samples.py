@@ -10,7 +10,7 @@ from agogic.errors import AgogicError
 from agogic.presets.library import load_preset
 from agogic.presets.preset import Preset
 
-EVERYTHING = Path(__file__).with_name("everything.xml")
+EVERYTHING = Path(__file__).parents[1] / "released" / "1" / "preset.xml"
 
 
 def xml(body="", attributes=""):
