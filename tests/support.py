@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -28,6 +29,12 @@ def missing(what):
 
 def program(name):
     return shutil.which(name) or missing(name)
+
+
+def need_rtmidi():
+    """On Python 3.13 it is an extra."""
+    if not find_spec("rtmidi"):
+        missing("python-rtmidi")
 
 
 def agogic(*arguments, **options):

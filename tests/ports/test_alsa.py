@@ -9,12 +9,17 @@ from pathlib import Path
 import pytest
 
 from tests.rig import Daemon, left_down, note_ons, process, wait_until
-from tests.support import agogic
+from tests.support import agogic, need_rtmidi
 
 pytestmark = pytest.mark.skipif(not Path("/dev/snd/seq").exists(), reason="ALSA has no sequencer here")
 CHORD = [b"\xb0\x40\x7f", b"\x90\x3c\x50", b"\x90\x40\x50"]
 RELEASES = [b"\x80\x3c\x00", b"\x80\x40\x00", b"\xb0\x40\x00"]
 MARK = b"\xc0\x07"
+
+
+@pytest.fixture(autouse=True)
+def installed():
+    need_rtmidi()
 
 
 class Device:

@@ -5,13 +5,15 @@ import subprocess
 from pathlib import Path
 
 from tests.rig.process import Process, unique
-from tests.support import AGOGIC, program
+from tests.support import AGOGIC, need_rtmidi, program
 
 
 class Daemon(Process):
     """Ready when it has been made. Its ports are `NAME:in` and `NAME:out`, and `port` is for OSC and HTTP."""
 
     def __init__(self, server, *flags, name=None, backend="jack", env=None, wait=True, **options):
+        if backend != "jack":
+            need_rtmidi()
         self.name = name or unique("agogic")
         command = [*AGOGIC, "run", "--backend", backend, "--name", self.name, "--osc-port", 0, *flags]
         super().__init__(command, env or server.env, **options)
