@@ -1,7 +1,7 @@
 import pytest
 
 from agogic.errors import AgogicError
-from agogic.listening import chord_at, harmony_at, key_at
+from agogic.listening import chord_at, harmony, harmony_at, key_at
 from agogic.listening.scope import all_onsets
 from agogic.listening.symbols import parse_chord, parse_key
 from agogic.listening.tension import harmonic_charge
@@ -65,3 +65,11 @@ def test_other_names_are_refused(parse, text):
 
 def test_the_charge_of_a_seventh_comes_from_its_first_three_tones():
     assert harmonic_charge(parse_chord("G7"), parse_key("C")) == pytest.approx(1 + 2 * 5 / 3 + 2 / 3 - 3)
+
+
+def test_asking_across_a_bar_line_by_turns_works_each_key_out_once(monkeypatch):
+    weights, asked = harmony._weights, []
+    monkeypatch.setattr(harmony, "_weights", lambda onsets: asked.append(1) or weights(onsets))
+    sheet = Music(line(CADENCE)).sheet(11.0)
+    assert len({key_at(onset) for onset in (sheet.first, sheet.last) * 5}) == 1
+    assert len(asked) == 2

@@ -25,6 +25,7 @@ _KEY_PROFILES = {
     for tonic in range(12)
 }
 _KEY_BARS_AHEAD = 4
+_KEYS_KEPT = 8  # a rule that follows a line asks about the bars around its note, by turns
 # Of triads that fit the notes about equally, the key's own are likelier: by semitones above its tonic.
 _USUAL_TRIADS = {
     False: {(0, MAJOR): 1.2, (7, MAJOR): 1.18, (5, MAJOR): 1.12, (2, MINOR): 1.1, (9, MINOR): 1.1},
@@ -50,14 +51,15 @@ def key_at(onset: Onset, scene: Scene | None = None) -> Key:
     if marked := markers_of(sheet).keys.at(onset.beat):
         return marked[0]
     whole = hears_whole_piece(sheet, scene)
-    key: Key | None
-    heard, key = sheet.memo.get("key", (None, None))
-    if key is None or not (whole or heard == (bar.start_beat, sheet.last and sheet.last.beat)):
+    heard = None if whole else (bar.start_beat, sheet.last and sheet.last.beat)
+    keys: dict[object, Key] = sheet.memo.setdefault("keys", {})
+    if heard not in keys:
         start_beat, end_beat = (bar.start_beat + bars * bar.length_beats for bars in (-1, _KEY_BARS_AHEAD))
         weights = _weights(all_onsets(sheet) if whole else onsets_between(onset, start_beat, end_beat))
-        key = max(_KEY_PROFILES, key=lambda key: round(sum(map(mul, _KEY_PROFILES[key], weights)), 6))
-        sheet.memo["key"] = (bar.start_beat, sheet.last and sheet.last.beat), key
-    return key
+        if len(keys) >= _KEYS_KEPT:
+            del keys[next(iter(keys))]
+        keys[heard] = max(_KEY_PROFILES, key=lambda key: round(sum(map(mul, _KEY_PROFILES[key], weights)), 6))
+    return keys[heard]
 
 
 def chord_at(onset: Onset, scene: Scene | None = None) -> Chord | None:
