@@ -3,6 +3,7 @@
 It needs Linux with jackd, a C compiler, jalv and x42-plugins. The exit status is 1 if a target is missed.
 """
 
+import compileall
 import json
 import os
 import re
@@ -26,7 +27,7 @@ from tests.control.load import control_load
 from tests.engine.stage import Stage, clock, notes
 from tests.rig import Daemon, Host, JackServer, Process, note, note_ons
 from tests.rig.process import unique
-from tests.support import program
+from tests.support import ROOT, program
 
 X42_DELAY = "http://gareus.org/oss/lv2/midifilter#mididelay"
 SHORT_PERIOD = 256
@@ -311,6 +312,7 @@ PARTS = {part.__name__: part for part in (timing, callback, timer, live, load, f
 @click.option("--seconds", default=20, show_default=True, help="The length of each run in real time.")
 @click.option("--browser", is_flag=True, help="Open the load's two pages in Chromium, not as bare sockets.")
 def main(parts, seconds, browser):
+    compileall.compile_dir(ROOT / "bridge", quiet=1)  # as an installation does, and the peers' has
     with tempfile.TemporaryDirectory() as folder:
         os.environ.update({f"XDG_{name}_HOME": folder for name in ("CONFIG", "STATE")})
         bench = Bench(seconds, Path(folder), browser)
