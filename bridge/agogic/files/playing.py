@@ -34,7 +34,7 @@ class Playing:
         self.notices: list[str] = []
         self.song, self._style, self._known = song, style, known
         self._setup = replace(setup, notes_early_ms=0.0)
-        self._ticks_per_beat = song.ticks_per_beat
+        self.ticks_per_beat = song.ticks_per_beat
         self.sources = _merged(song)
         self._unended: set[int] = set()
         if not style.passive:
@@ -44,9 +44,9 @@ class Playing:
         self._traces: dict[int, Played] = {}
         metas = [Event(source[0], source[3]) for source in self.sources if source[3][0] == META]
         self._stated = MidiFile(0, song.division, [metas])  # far quicker to search than the song
-        self._written = self.tempo = self._stated.tempo_map()
+        self._written = self._stated.tempo_map()
         timeline = (
-            self._conducted(progress) if self.leads else FileTimeline(self.tempo, self._stated.metre_map())
+            self._conducted(progress) if self.leads else FileTimeline(self._written, self._stated.metre_map())
         )
         self.tempo = timeline.tempo
         halved = isinstance(timeline, ConductedFile)
@@ -55,7 +55,7 @@ class Playing:
 
     def moved(self) -> bool:
         """Whether the file's own ticks are not enough."""
-        ticks = (beat * self._ticks_per_beat for beat in self.beats)
+        ticks = (beat * self.ticks_per_beat for beat in self.beats)
         return self.leads or any(abs(tick - round(tick)) > 1e-4 for tick in ticks)
 
     def usual_pace_ms(self) -> float:
@@ -69,7 +69,7 @@ class Playing:
 
     def _conducted(self, progress: Progress) -> FileTimeline:
         """With a finite lookahead only the curves shape the tempo, as they do a live clock."""
-        song, style, per_beat = self._stated, self._style, self._ticks_per_beat
+        song, style, per_beat = self._stated, self._style, self.ticks_per_beat
         division = finer(song, self.usual_pace_ms(), True)[0]
         events = [(tick / per_beat, data) for tick, _, _, data in self.sources if data[0] < 0xF0]
         metre = metre_in_force(self._setup, style.preset, song.metre_map())
@@ -83,7 +83,7 @@ class Playing:
 
     def _play(self, timeline: FileTimeline, progress: Progress) -> list[tuple[float, bytes, int]]:
         engine, sources = Engine(self._setup, self._style, timeline, self._known), self.sources
-        whole_file, ms_at, per_beat = self._setup.whole_file, timeline.tempo.ms_at, self._ticks_per_beat
+        whole_file, ms_at, per_beat = self._setup.whole_file, timeline.tempo.ms_at, self.ticks_per_beat
         out: list[tuple[float, bytes, int]] = []
 
         def advance(until_ms: float) -> None:

@@ -11,7 +11,7 @@ _TEMPO = bytes((META, TEMPO))
 def tracks_of(playing: Playing, ticks_factor: float, division: int) -> list[list[Event]]:
     """Meta events stay at their ticks, and among the events that were around them."""
     if playing.song.timecode and playing.leads:
-        ticks_factor = division / playing.song.ticks_per_beat
+        ticks_factor = division / playing.ticks_per_beat
     sources = playing.sources
     tracks: list[list[tuple[int, int, bytes]]] = [[] for _ in playing.song.tracks]
     for index, (tick, track, _, data) in enumerate(sources):
@@ -22,7 +22,7 @@ def tracks_of(playing: Playing, ticks_factor: float, division: int) -> list[list
             tick = round(beat * division)
             tracks[0].append((tick, -1, tempo_event(tick, ms_per_beat).data))
     order, last_of_channel = 0, dict[int, tuple[int, int]]()
-    per_beat = playing.song.ticks_per_beat * ticks_factor
+    per_beat = playing.ticks_per_beat * ticks_factor
     for beat, (_, data, index) in zip(playing.beats, playing.out, strict=True):
         tick, (_, track, port, _) = int(beat * per_beat + 0.5), sources[index]
         channel = port << 4 | data[0] & 0x0F if data[0] < 0xF0 else -1
