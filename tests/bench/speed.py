@@ -31,11 +31,7 @@ from tests.support import ROOT, program
 
 X42_DELAY = "http://gareus.org/oss/lv2/midifilter#mididelay"
 SHORT_PERIOD = 256
-PERFORMED, PASSED, FLOOD = (
-    5000,
-    15_000,
-    30_000,
-)  # notes a second; a flood may lose some
+PERFORMED, PASSED, FLOOD = 5000, 15_000, 30_000  # notes a second; a flood may lose some
 PEERS = [sys.executable, "-m", "tests.bench.peers"]
 
 

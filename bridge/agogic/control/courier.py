@@ -44,7 +44,9 @@ class Courier:
             self._commands.popleft()
         while self._styles and self._link.send(SetStyle(self._styles[0])):
             self._styles.popleft()
+        if self._styles or not self._values:
+            return
         moves = tuple(SetValue(*move) for move in islice(self._values.items(), _VALUES_AT_ONCE))
-        if moves and not self._styles and self._link.send(SetValues(moves)):
+        if self._link.send(SetValues(moves)):
             for move in moves:
                 del self._values[move.path]

@@ -42,7 +42,7 @@ class FeedbackGuard:
         """Take a channel message from the input, and say whether it may go on."""
         if 0 <= time_ms - self._probe_ms < _PROBE_RETURN_MS and self._is_probe(message):
             self.muted, self._returned_ms = True, time_ms
-        oldest_ms = time_ms - _QUICK_MS - _MOST_PERIODS * self.period_ms
+        oldest_ms = time_ms - _QUICK_MS - _MOST_PERIODS * self.period_ms  # spares most of the calls below
         for sent_ms in self._sent_ms.get(message, ()):
             if oldest_ms <= sent_ms < time_ms and self._could_be_echo(time_ms - sent_ms):
                 self._score = min(self._score + 1, 2 * _SUSPICION)
