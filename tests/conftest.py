@@ -3,6 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from agogic.engine.shaping.faults import Faults
+from agogic.live.runner import Runner
+
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
 settings.register_profile(
@@ -18,3 +21,15 @@ def user_folders(tmp_path_factory, monkeypatch):
     for name in ("CONFIG", "DATA", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
     return home
+
+
+@pytest.fixture(autouse=True)
+def no_swallowed_faults(request, monkeypatch):
+    """The guards turn any error into a plain delay, and two plain delays agree. Here they let it out."""
+
+    def let_out(self, error):
+        pytest.fail(f"a fault that the test did not ask for: {error!r}")
+
+    if not request.node.get_closest_marker("faults"):
+        monkeypatch.setattr(Faults, "report", let_out)
+        monkeypatch.setattr(Runner, "_recover", let_out)

@@ -14,6 +14,7 @@ ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123
 CHANNELS = range(16)
 DRUM_CHANNEL = 9
 BEND_CENTRE = 8192
+STALE_MS = 200.0  # a note-on later than this is better left out
 
 
 def is_note_on(message: bytes) -> bool:

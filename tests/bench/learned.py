@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from agogic.engine.setup import LOOKAHEADS_MS, WHOLE_FILE, Setup
-from agogic.engine.style import Style
 from agogic.files.render import render
 from agogic.files.smf import write_midi
 from agogic.models.learned.piano_rules import RULES
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 from agogic.training.corpus import read_corpus
 from agogic.training.factory import SOURCES
 from agogic.training.trainer import Trainer

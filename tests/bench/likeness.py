@@ -22,10 +22,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agogic.engine.setup import LOOKAHEADS_MS, WHOLE_FILE, Setup
-from agogic.engine.style import Style
 from agogic.files.render import render
 from agogic.files.smf import META, TIME_SIGNATURE, Event, MidiFile, tempo_event
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 from tests.support import DATA
 
 Array = NDArray[np.float64]  # a performance has a row for each score note: onset s, length s, velocity

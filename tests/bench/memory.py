@@ -5,10 +5,10 @@ import os
 import sys
 from pathlib import Path
 
-from agogic.engine.known import KnownPart
-from agogic.engine.messages import SetStyle, SetValue
-from agogic.engine.style import Style
+from agogic.engine.commands import SetStyle, SetValue
+from agogic.engine.reading.known_part import KnownPart
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 from tests.engine.stage import Stage, cc, clock, notes, tune
 
 HOURS, SONG_BARS, SONG_MS = 8, 28, 60_000

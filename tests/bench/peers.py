@@ -62,25 +62,25 @@ def bare_loop(name, seconds):
 
 def timer_path(name, seconds, preset):
     """The whole daemon on its timer path, with each message's time noted as it goes by."""
-    from agogic.cli.options import Choices
+    from agogic.choices import Choices
     from agogic.control.options import ControlOptions
     from agogic.daemon.daemon import Daemon
     from agogic.engine.setup import Setup
-    from agogic.ports.timer import TimerPath
+    from agogic.ports.timer_backend import TimerBackend
 
     send, due_ms, sent_ms = _sender(name), [], []
 
-    class Timed(TimerPath):
-        def start(self, pump):
-            advance = pump.advance
+    class Timed(TimerBackend):
+        def start(self, runner):
+            advance = runner.advance
 
             def noted(*times_ms):
                 due = advance(*times_ms)
                 due_ms.extend(time_ms for time_ms, _, _ in due)
                 return due
 
-            pump.advance = noted
-            super().start(pump)
+            runner.advance = noted
+            super().start(runner)
 
     def send_and_stamp(message, _):
         send(message)

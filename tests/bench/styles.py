@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from agogic.engine.setup import LOOKAHEADS_MS, WHOLE_FILE, Setup
-from agogic.engine.style import Style
 from agogic.files.render import render
 from agogic.files.smf import read_midi
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 from tests.support import DATA
 
 EMOTIONS = ("anger", "happiness", "solemnity", "tenderness", "sadness", "fear")

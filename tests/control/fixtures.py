@@ -11,18 +11,18 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 from websockets.sync.client import connect
 
 from agogic import folders
-from agogic.cli.options import Choices
+from agogic.choices import Choices
 from agogic.clock.timeline import Timeline
-from agogic.control.console import Console
-from agogic.control.desk import Desk
 from agogic.control.options import ControlOptions
 from agogic.control.packets import requests_in
+from agogic.control.requests import Requests
 from agogic.control.service import Control
+from agogic.control.state import ControlState
 from agogic.engine.engine import Engine
 from agogic.engine.setup import Setup
-from agogic.engine.style import Style
-from agogic.ports.link import Link
+from agogic.live.link import Link
 from agogic.presets.library import load_named, load_preset
+from agogic.style.style import Style
 
 PATIENCE_S = 20
 
@@ -65,7 +65,7 @@ class Bench:
 
     @property
     def engine_style(self):
-        return self.engine._stylist.target
+        return self.engine.style
 
     def obey(self):
         """Give the engine what is waiting. Returns every command so far."""
@@ -90,29 +90,29 @@ class Bench:
         return struck[-1][2]
 
 
-class DeskBench(Bench):
-    """With a desk, but no thread and no socket."""
+class StateBench(Bench):
+    """With a control state, but no thread and no socket."""
 
     def __init__(self, preset="deadpan", live=None, lead=False):
         super().__init__(load_preset(preset), live, lead)
-        self.desk = Desk(load_preset(preset), live or {}, self.link, load_named)
-        self.console = Console(self.desk, lead)
+        self.state = ControlState(load_preset(preset), live or {}, self.link, load_named)
+        self.requests = Requests(self.state, lead)
 
     def ask(self, name, *arguments):
-        self.console.request(name, list(arguments))
-        self.desk.tick()
+        self.requests.request(name, list(arguments))
+        self.state.tick()
 
     def play(self, *messages):
-        self.desk.tick()
+        self.state.tick()
         played = super().play(*messages)
-        self.desk.tick()
+        self.state.tick()
         return played
 
 
 def accepts(address, *arguments, preset="natural"):
     """Whether a daemon in lead takes this OSC message."""
     (request,) = requests_in(packet(address, *arguments))
-    return DeskBench(preset, lead=True).console.attempt(request)
+    return StateBench(preset, lead=True).requests.attempt(request)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import pytest
 
 from agogic.control.access import PortTakenError
 from agogic.control.options import parse_network
-from agogic.engine.messages import Panic
+from agogic.engine.commands import Panic
 from agogic.errors import AgogicError
 from tests.control.fixtures import Controller, bundle, packet, served, until, user_preset
 from tests.support import program

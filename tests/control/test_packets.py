@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from agogic.control.addresses import ADDRESSES
 from agogic.control.packets import packet_of, requests_in
 from agogic.models.table import parameters
-from tests.control.fixtures import DeskBench, bundle, packet
+from tests.control.fixtures import StateBench, bundle, packet
 
 AMOUNT = packet("/agogic/amount", 0.1)
 
@@ -111,13 +111,13 @@ def damaged(draw):
 @settings(max_examples=60)
 @given(st.lists(PACKETS | damaged(), max_size=8))
 def test_whatever_arrives_the_desk_and_the_engine_agree_and_nothing_is_logged(packets):
-    bench = DeskBench(lead=True)
+    bench = StateBench(lead=True)
     with patch.object(logging, "warning", side_effect=AssertionError):
         for request in (request for one in packets for request in requests_in(one)):
-            bench.console.attempt(request)
-            bench.desk.tick()
+            bench.requests.attempt(request)
+            bench.state.tick()
     bench.obey()
-    assert bench.engine_style.live == bench.desk.style.live
-    for name in ["preset", *bench.desk.style.live]:
-        (reply,) = requests_in(packet_of(name, bench.console.read(name)))
+    assert bench.engine_style.live == bench.state.style.live
+    for name in ["preset", *bench.state.style.live]:
+        (reply,) = requests_in(packet_of(name, bench.requests.read(name)))
         assert reply[0] == name

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from websockets.exceptions import InvalidStatus
 
 from agogic import folders
-from agogic.control.access import Gate
+from agogic.control.access import Access
 from agogic.control.addresses import ADDRESSES
 from agogic.control.options import ControlOptions, parse_network
 from agogic.control.packets import requests_in
@@ -19,7 +19,7 @@ from agogic.control.web import MAX_CLIENTS
 from tests.control.fixtures import (
     PATIENCE_S,
     Controller,
-    DeskBench,
+    StateBench,
     get,
     packet,
     served,
@@ -42,7 +42,7 @@ def bench():
 @pytest.fixture
 def as_if_on_a_network(monkeypatch):
     """The gate of `--listen 0.0.0.0`, on a socket that stays on loopback."""
-    monkeypatch.setattr("agogic.control.service.Gate", lambda options, host: Gate(options, "0.0.0.0"))
+    monkeypatch.setattr("agogic.control.servers.Access", lambda options, host: Access(options, "0.0.0.0"))
 
 
 def refusal(port, route="/page/socket", **options):
@@ -74,14 +74,14 @@ def test_attributes_and_status_codes_follow_oscquery(bench):
 
 def test_the_tree_holds_every_address_and_each_takes_its_own_value():
     user_preset("band", '<part name="bass" channel="2"/>', 'extends="inegales"')
-    desk = DeskBench("band", lead=True)
+    state = StateBench("band", lead=True)
     with served("band") as bench:
         tree = {node["FULL_PATH"].removeprefix("/agogic/"): node for node in methods(get(bench.port, "/")[1])}
-    assert set(tree) == {*ADDRESSES, *desk.desk.style.paths()}
+    assert set(tree) == {*ADDRESSES, *state.state.style.paths()}
     for name, node in tree.items():
         if node["ACCESS"] == 3:
             assert len(node["TYPE"]) == len(node["VALUE"])
-            assert desk.console.attempt((name, node["VALUE"])), name
+            assert state.requests.attempt((name, node["VALUE"])), name
 
 
 def test_oscquery_streams_what_is_listened_to_and_takes_values(bench):
@@ -135,9 +135,9 @@ def test_a_listed_sender_may_use_oscquery_without_the_token_but_not_the_page(as_
 
 
 def test_a_name_pointed_at_us_is_refused_beyond_loopback_too():
-    gate = Gate(ControlOptions(listen="0.0.0.0"), "0.0.0.0")
-    assert gate.admits_site("192.168.1.5:9440", ["http://192.168.1.5:9440"])
-    assert not gate.admits_site("site.example:9440", ["http://site.example:9440"])
+    access = Access(ControlOptions(listen="0.0.0.0"), "0.0.0.0")
+    assert access.admits_site("192.168.1.5:9440", ["http://192.168.1.5:9440"])
+    assert not access.admits_site("site.example:9440", ["http://site.example:9440"])
 
 
 def test_saving_never_overwrites_silently_nor_leaves_the_folder(bench, user_folders):
@@ -219,21 +219,21 @@ def test_clients_have_a_limit_and_none_delays_the_exit():
 
 
 def test_the_study_starts_at_random_and_from_the_preset_as_written():
-    bench = DeskBench(live={"bypass": 1, "amount": 0.0, "loudness/level": 3.0})
-    study, starts = Study(bench.desk), []
+    bench = StateBench(live={"bypass": 1, "amount": 0.0, "loudness/level": 3.0})
+    study, starts = Study(bench.state), []
     for _ in range(12):
         study.begin("")
-        starts.append(tuple(bench.desk.style.live.values()))
-        assert list(bench.desk.style.live) == [f"macro/{control}" for control in CONTROLS]
+        starts.append(tuple(bench.state.style.live.values()))
+        assert list(bench.state.style.live) == [f"macro/{control}" for control in CONTROLS]
     assert len(set(starts)) > 6
     assert {position for start in starts for position in start} <= set(range(-10, 11))
 
 
 def test_the_study_logs_every_move_and_signals_the_limit():
-    bench = DeskBench()
-    study = Study(bench.desk)
+    bench = StateBench()
+    study = Study(bench.state)
     study.begin('=1+1,"é"\n')
-    (start,) = bench.console.read("macro/timing")
+    (start,) = bench.requests.read("macro/timing")
     limits = [study.move("timing", 1) for _ in range(22)]
     assert limits == [start + moves >= 10 for moves in range(1, 23)]
     assert not study.move("timing", -1)
@@ -251,7 +251,7 @@ def test_the_study_logs_every_move_and_signals_the_limit():
         "choice",
     ]
     assert [float(rows[-1][control]) for control in CONTROLS] == [
-        bench.console.read(f"macro/{control}")[0] for control in CONTROLS
+        bench.requests.read(f"macro/{control}")[0] for control in CONTROLS
     ]
     assert (rows[-1]["timing"], rows[0]["listener"]) == ("9", '\'=1+1,"é"')
 

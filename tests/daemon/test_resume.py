@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agogic.cli.options import Choices
-from agogic.daemon.resume import Memory
+from agogic.choices import Choices
+from agogic.daemon.resume import ResumeFile
 from agogic.engine.setup import Setup
 from agogic.models.parameters import Length
 from agogic.presets.preset import Binding
@@ -16,9 +16,9 @@ PEDAL = (Binding(11, "amount", 0),)
 
 
 def after_run(preset="swing", live=LIVE, flags=FLAGS):
-    memory = Memory("piano", flags)
+    memory = ResumeFile("piano", flags)
     memory.keep(preset, live, PEDAL, final=True)
-    return Memory("piano", flags)
+    return ResumeFile("piano", flags)
 
 
 def test_the_next_run_takes_up_preset_values_and_bindings():
@@ -30,14 +30,14 @@ def test_the_next_run_takes_up_preset_values_and_bindings():
 
 def test_instances_do_not_share():
     after_run()
-    other = Memory("../piano", FLAGS)
+    other = ResumeFile("../piano", FLAGS)
     assert (other.recall(), other.bindings, other.messages()) == (FLAGS, (), [])
 
 
 def test_changed_flags_win_but_the_bindings_stay():
     after_run()
     flags = Choices("beginner", None, {}, Setup())
-    memory = Memory("piano", flags)
+    memory = ResumeFile("piano", flags)
     assert (memory.recall(), memory.bindings) == (flags, PEDAL)
 
 
@@ -56,7 +56,7 @@ def test_a_preset_that_is_gone_is_named():
 
 
 def test_a_moving_fader_is_written_once_a_second_and_at_exit():
-    memory = Memory("piano", FLAGS)
+    memory = ResumeFile("piano", FLAGS)
     for amount in (0.1, 0.2):
         memory.keep("deadpan", {"amount": amount}, ())
     assert json.loads(memory.path.read_text())["live"] == {"amount": 0.1}
@@ -66,7 +66,7 @@ def test_a_moving_fader_is_written_once_a_second_and_at_exit():
 
 def test_a_folder_that_cannot_be_written_is_reported_once(user_folders):
     (user_folders / "state").write_text("a file in the way")
-    memory = Memory("piano", FLAGS)
+    memory = ResumeFile("piano", FLAGS)
     for amount in (0.1, 0.2):
         memory.keep("deadpan", {"amount": amount}, (), final=True)
     assert len(memory.messages()) == 1

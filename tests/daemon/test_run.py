@@ -7,8 +7,8 @@ import click
 import pytest
 
 from agogic.cli.run import command
+from agogic.daemon.status_text import recipe
 from agogic.daemon.terminal import MAX_LINES, Terminal
-from agogic.daemon.wording import recipe
 from agogic.engine.setup import Setup
 from agogic.errors import AgogicError
 from tests.rig import wait_until

@@ -4,12 +4,12 @@ import pytest
 
 from agogic import midi
 from agogic.demo import pieces
+from agogic.demo.file_source import FileSource
 from agogic.engine.engine import Engine
 from agogic.engine.setup import Setup
-from agogic.engine.style import Style
 from agogic.files.known import score_of
-from agogic.ports.player import Player
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 from tests.rig import left_down, note_ons
 
 
@@ -41,7 +41,7 @@ def test_no_key_is_struck_while_it_is_down(piece):
 @pytest.mark.parametrize(("piece", "preset"), [(pieces.minuet, "natural"), (pieces.study_phrase, "inegales")])
 def test_every_round_is_the_same_performance(piece, preset):
     _, song = piece()
-    player = Player(song, loop=True)
+    player = FileSource(song, loop=True)
     engine = Engine(Setup(400), Style(load_preset(preset)), player, score_of(song))
     player.begin(0)
     sent = []

@@ -5,12 +5,13 @@ import socket
 import pytest
 
 from agogic import folders
+from agogic.cli.doctor import instance
 from agogic.daemon.settings import read_settings
 from agogic.doctor import findings
-from agogic.doctor.survey import System, instance
+from agogic.doctor.round_trip import PROBES, RoundTrip
+from agogic.doctor.survey import System
 from agogic.errors import AgogicError
 from agogic.ports.backend import PortList
-from agogic.ports.loopback import PROBES, RoundTrip
 
 PORTS = PortList(["daw:out", "cable", "keys:1", "keys:2"], ["synth:in", "cable"])
 JACK = System("jack", "running", PORTS, period_ms=21.3)

@@ -6,14 +6,14 @@ from functools import cache
 from math import inf
 from pathlib import Path
 
-from agogic import midi
+from agogic import Humanizer, midi
 from agogic.clock.follower import Follower
 from agogic.engine.engine import Engine
-from agogic.engine.messages import Notice
+from agogic.engine.reports import Notice
 from agogic.engine.setup import Setup
-from agogic.engine.style import Style
 from agogic.files.smf import Event, MidiFile, tempo_event
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 
 BEAT_MS = 500.0
 START_MS = 1000.0  # where `clock` puts the first beat
@@ -81,11 +81,14 @@ def tune(bars, first_bar=0):
     return score
 
 
-class Stage:
+class Stage(Humanizer):
+    """The public `Humanizer`, on any set-up and timeline, keeping all that comes out."""
+
     def __init__(self, how, lookahead_ms=80.0, timeline=None, known=None, **setup):
         self.setup = Setup(lookahead_ms, traced=True, **setup)
         how = how if isinstance(how, Style) else style(how)
         self.engine = Engine(self.setup, how, timeline or Follower(), known)
+        self._drive(self.engine)
         self.out, self.traces, self.reports = [], {}, []
 
     def play(self, *streams, block_ms=None, until_ms=inf):
@@ -97,18 +100,21 @@ class Stage:
                 self.run_to(edge_ms)
                 edge_ms += block_ms
             if isinstance(what, bytes):
-                self.engine.receive(time_ms, what)
+                self.send(time_ms, what)
             else:
                 self.engine.command(what, time_ms)
         self.run_to(until_ms if until_ms < inf or not events else events[-1][0] + 60_000)
         return self
 
     def run_to(self, known_ms):
-        self.out += [(ms, message) for ms, message, _ in self.engine.advance(known_ms + self.setup.margin_ms)]
+        self.out += [
+            (ms, bytes(message.bytes())) for ms, message in self.advance(known_ms + self.setup.margin_ms)
+        ]
         self.traces.update((note.number, note) for note in self.engine.played)
-        self.reports += self.engine.reports
         self.engine.played.clear()
-        self.engine.reports.clear()
+
+    def _hear(self, report):
+        self.reports.append(report)
 
     @property
     def played(self):

@@ -5,7 +5,7 @@ from random import Random
 from hypothesis import strategies as st
 
 from agogic import midi
-from agogic.engine.messages import SetStyle, SetValue
+from agogic.engine.commands import SetStyle, SetValue
 from tests.engine.stage import START_MS, cc, clock, off, on, style
 
 _WILD = """

@@ -5,7 +5,7 @@ from math import nan
 import pytest
 
 from agogic import midi
-from agogic.engine import endings, gate
+from agogic.engine import admission, endings
 from agogic.models.table import models
 from tests.engine.stage import Stage, cc, clock, left_sounding, notes, off, on, strikes, tune
 
@@ -13,10 +13,11 @@ EVERY_HOOK = """<accent depth="9"/><articulation length="80"/><rubato swing="60"
   <duration-contrast k="1"/><tempo from="1" until="3" change="-20"/><loudness level="-3" via="cc11"/>"""
 
 
-def fail(*_):
+def fail(self, *_):
     raise ZeroDivisionError("oops")
 
 
+@pytest.mark.faults
 def test_a_model_that_raises_is_reported_once_and_its_notes_pass(monkeypatch):
     monkeypatch.setattr(type(models()["accent"]), "strike", fail)
     written = notes(tune(2))
@@ -35,6 +36,7 @@ def test_a_model_that_raises_is_reported_once_and_its_notes_pass(monkeypatch):
         ("tempo", "elapsed_ms"),
     ],
 )
+@pytest.mark.faults
 def test_no_hook_can_stop_the_music(monkeypatch, model, hook, fault):
     monkeypatch.setattr(type(models()[model]), hook, fault)
     written = notes(tune(2))
@@ -44,6 +46,7 @@ def test_no_hook_can_stop_the_music(monkeypatch, model, hook, fault):
 
 
 @pytest.mark.parametrize(("model", "hook"), [("articulation", "release"), ("loudness", "swell")])
+@pytest.mark.faults
 def test_nor_can_an_ending_or_a_swell(monkeypatch, model, hook):
     monkeypatch.setattr(type(models()[model]), hook, fail)
     stage = Stage(EVERY_HOOK).play(notes(tune(2)), clock(9))
@@ -52,7 +55,7 @@ def test_nor_can_an_ending_or_a_swell(monkeypatch, model, hook):
 
 
 def test_a_full_queue_refuses_new_notes_counts_them_and_still_takes_releases(monkeypatch):
-    monkeypatch.setattr(gate, "MAX_WAITING", 50)
+    monkeypatch.setattr(admission, "MAX_WAITING", 50)
     written = [(0, cc(64, 127)), *((1, on(pitch)) for pitch in range(100))]
     written += [*((2, off(pitch)) for pitch in range(100)), (3, cc(64, 0))]
     stage = Stage("natural").play(written)
@@ -91,4 +94,7 @@ def test_odd_messages_pass():
         bytes((midi.SYSEX, 1)),
         bytes((midi.SYSEX_END, 2)),
     ]
-    assert [message for _, message in Stage("natural").play(list(enumerate(odd))).out] == odd
+    engine = Stage("natural").engine
+    for time_ms, message in enumerate(odd):
+        engine.receive(time_ms, message)
+    assert [message for _, message, _ in engine.advance(1000)] == odd

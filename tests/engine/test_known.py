@@ -4,8 +4,8 @@ from itertools import chain
 
 import pytest
 
-from agogic.engine import known as known_module
-from agogic.engine.known import KnownPart
+from agogic.engine.reading import known_part as known_module
+from agogic.engine.reading.known_part import KnownPart
 from agogic.engine.setup import WHOLE_FILE, Setup
 from agogic.files.known import score_of
 from agogic.files.render import perform

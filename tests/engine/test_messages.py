@@ -3,7 +3,8 @@
 import pytest
 
 from agogic import midi
-from agogic.engine.messages import Learn, PresetChosen, SetBindings, SetValue
+from agogic.engine.commands import Learn, SetBindings, SetValue
+from agogic.engine.reports import PresetChosen
 from tests.engine.stage import Stage, cc, clock, left_sounding, notes, off, on, tune
 
 LOOSE = '<imprecision timing="12" colour="0" velocity="10"/>'

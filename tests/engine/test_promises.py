@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from agogic import midi
 from agogic.clock.timeline import FileTimeline
-from agogic.engine.intake import is_switch
-from agogic.engine.messages import Panic, SetStyle, SetValue
+from agogic.engine.commands import Panic, SetStyle, SetValue
+from agogic.engine.reading.pairing import is_switch
 from agogic.music.tempo_map import TempoMap
 from tests.engine.stage import Stage, clock, left_sounding, notes, strikes, style, tune
 from tests.engine.streams import (
@@ -158,6 +158,7 @@ def test_panic_and_exit_leave_nothing_down(random, preset, lookahead_ms, panic):
 
 def agree(first, second):
     assert len(first) == len(second) > 10
+    assert any(note[4:7] != note[7:10] for note in first), "nothing moved, so nothing was compared"
     for a, b in zip(first, second, strict=True):
         assert a.played_ms - a.written_ms == pytest.approx(b.played_ms - b.written_ms, abs=1)
         assert a.played_end_ms - a.written_end_ms == pytest.approx(b.played_end_ms - b.written_end_ms, abs=1)

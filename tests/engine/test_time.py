@@ -6,8 +6,8 @@ from random import Random
 
 import pytest
 
-from agogic.engine.messages import SetStyle, SetValue
-from agogic.presets.starvation import starved
+from agogic.engine.commands import SetStyle, SetValue
+from agogic.engine.lookahead_needs import starved
 from tests.engine.stage import Stage, cc, clock, left_sounding, notes, strikes, style, tune
 
 RITARDANDO = '<tempo from="2" until="4" change="-50%"/>'

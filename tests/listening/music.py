@@ -6,7 +6,6 @@ from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
-from agogic.engine.style import Style
 from agogic.files.smf import META, TIME_SIGNATURE, Event, MidiFile, tempo_event
 from agogic.listening import Chord, Level
 from agogic.listening.symbols import parse_key
@@ -14,6 +13,7 @@ from agogic.music.grid import snap
 from agogic.music.metre import Metre, MetreMap, parse_metre
 from agogic.music.sheet import Marks, Note, Sheet
 from agogic.presets.preset import Cue, Date, Preset
+from agogic.style.style import Style
 
 TICKS_PER_BEAT = 9600
 

@@ -7,7 +7,7 @@ import pytest
 from agogic.errors import AgogicError
 from agogic.ports.names import resolve
 from agogic.ports.relay.wire import MAX_UNSENT_BYTES, Say, Wire
-from agogic.ports.sounding import Sounding
+from agogic.sounding import Sounding
 
 PORTS = ["loop:Port 1 129:0", "loop:Port 10 130:0", "Keystation:Keystation MIDI 1 24:0"]
 
@@ -61,3 +61,19 @@ def test_a_wire_that_is_not_read_refuses_whole_packets_and_never_blocks():
     near.close()
     assert (far.receive(1), far.closed) == ([], True)
     far.close()
+
+
+def test_the_soft_pedal_is_lifted_too():
+    sounding = Sounding()
+    sounding.follow(bytes((0xB2, 67, 127)))
+    assert sounding.releases() == [bytes((0xB2, 67, 0))]
+
+
+def test_what_the_first_release_left_sounding_is_still_released(tmp_path):
+    record = bytearray(16 * 131)
+    record[131 + 60] = record[131 + 128] = 1
+    (tmp_path / "notes").write_bytes(record + b"agogic sounding 1\n")
+    assert [each.hex(" ") for each in Sounding(str(tmp_path / "notes")).releases()] == [
+        "81 3c 00",
+        "b1 40 00",
+    ]

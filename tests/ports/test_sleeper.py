@@ -8,11 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from agogic.control.courtesy import CourteousSelector
-from agogic.ports import link, sleeper
-from agogic.ports.promptness import be_prompt
+from agogic.control.selector import YieldingSelector
+from agogic.live import link
+from agogic.ports import sleeper
 from agogic.ports.sleeper import LEAST_SPIN_MS, MOST_SPIN_MS, Sleeper
-from tests.ports.test_pump import Stage
+from agogic.ports.thread_priority import be_prompt
+from tests.live.test_runner import Stage
 
 READING_MS = 0.001
 
@@ -25,6 +26,9 @@ class Machine:
         self.sending_ms, self.rings_ms = -inf, inf
         self.sleeper = Sleeper(spins)
         self.sleeper._alarm = self
+
+    def expect_send(self, time_ms):
+        self.sending_ms = time_ms
 
     def now_ms(self):
         self.time_ms += READING_MS
@@ -100,7 +104,7 @@ def test_control_sleeps_through_a_send_and_at_no_other_time(monkeypatch, sending
     between, slept = Stage().link, []
     between.now_ms, between.sending_ms = lambda: 100.0, sending_ms
     monkeypatch.setattr(link, "sleep", lambda seconds: slept.append(seconds * 1000))
-    with CourteousSelector(between) as selector:
+    with YieldingSelector(between) as selector:
         assert selector.select(0) == []
     assert slept == pytest.approx(slept_ms)
 

@@ -5,11 +5,11 @@ import re
 
 import pytest
 
-from agogic.engine.style import Style
 from agogic.errors import AgogicError
 from agogic.models.table import models, parameters
 from agogic.presets.grammar import DATING, FORMS, written_models, written_params
 from agogic.presets.writer import preset_xml
+from agogic.style.style import Style
 from tests.presets.samples import EVERYTHING, read_bytes, xml
 
 TEXT = EVERYTHING.read_text(encoding="utf-8")

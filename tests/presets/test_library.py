@@ -1,8 +1,8 @@
 import pytest
 
 from agogic import folders
-from agogic.engine.style import Style
 from agogic.presets.library import MAX_CHAIN, files_in, load_named, load_preset, preset_names
+from agogic.style.style import Style
 from tests.presets.samples import own, read, refusal, write
 
 

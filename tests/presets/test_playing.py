@@ -5,9 +5,9 @@ import re
 import pytest
 
 from agogic.engine.setup import WHOLE_FILE, Setup
-from agogic.engine.style import Style
 from agogic.files.render import render
 from agogic.files.smf import Event, MidiFile
+from agogic.style.style import Style
 from tests.presets.samples import own, read
 from tests.support import ROOT
 

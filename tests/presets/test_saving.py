@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 
 from agogic import folders
-from agogic.engine.style import Style
 from agogic.presets.library import load_named, load_preset
 from agogic.presets.preset import Binding
 from agogic.presets.saving import PresetExistsError, save_preset
+from agogic.style.style import Style
 from tests.presets.samples import EVERYTHING, meaning, own, refusal
 
 MPM = """<mpm>

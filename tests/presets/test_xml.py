@@ -4,8 +4,8 @@ import os
 
 import pytest
 
+from agogic.disk.text import MAX_BYTES
 from agogic.presets.library import load_preset
-from agogic.presets.text import MAX_BYTES
 from tests.presets.samples import EVERYTHING, meaning, read, read_bytes, refusal
 
 TEXT = EVERYTHING.read_text(encoding="utf-8")

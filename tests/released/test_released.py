@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from agogic.cli.run import command as run
-from agogic.daemon.resume import Memory
+from agogic.daemon.resume import ResumeFile
 from agogic.daemon.settings import read_settings
 from tests.daemon.test_resume import FLAGS, LIVE, PEDAL
 from tests.released.surface import surface
@@ -44,7 +44,7 @@ def test_settings_still_stand_for_their_flags():
 
 
 def test_an_instance_still_resumes():
-    memory = Memory("piano", FLAGS)
+    memory = ResumeFile("piano", FLAGS)
     memory.path.parent.mkdir(parents=True)
     shutil.copy(FIRST / "instance.json", memory.path)
     recalled = memory.recall()

@@ -8,6 +8,7 @@ from signal import SIGCONT, SIGTERM
 from threading import Thread
 
 PATIENCE_S = 30
+_FAULT_NOTICES = ("failed, and its notes pass unchanged", "internal error, notes released")
 _numbers = itertools.count()
 
 
@@ -35,8 +36,9 @@ class Process:
     def __enter__(self):
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, kind, *_):
         self.stop()
+        assert kind or not any(words in self.output for words in _FAULT_NOTICES), self.output[-2000:]
 
     @property
     def output(self):

@@ -14,7 +14,7 @@ from agogic.control.packets import requests_in
 from agogic.models.parameters import Kind
 from agogic.models.table import parameters
 from scripts.generate import GENERATED
-from tests.control.fixtures import DeskBench, packet
+from tests.control.fixtures import StateBench, packet
 from tests.presets.samples import EVERYTHING, write
 from tests.support import ROOT, program
 
@@ -64,15 +64,15 @@ def test_the_file_is_current(name):
 
 @pytest.mark.parametrize("sends", [open_stage_control_sends, touchosc_sends])
 def test_the_daemon_accepts_all_that_a_layout_sends_and_it_reaches_every_fader(sends):
-    bench, reached = DeskBench("deadpan", lead=True), set()
+    bench, reached = StateBench("deadpan", lead=True), set()
     for address, arguments in sends():
         (request,) = requests_in(packet(address, *arguments))
-        bench.console.request(*request)
-        bench.desk.tick()
+        bench.requests.request(*request)
+        bench.state.tick()
         bench.obey()
         name = address.removeprefix(PREFIX)
         if name in parameters() and parameters()[name].kind is Kind.NUMBER:
-            assert bench.console.read(name) == pytest.approx(arguments), address
+            assert bench.requests.read(name) == pytest.approx(arguments), address
         reached.add(name)
     swept = {path for path, param in parameters().items() if param.live and param.kind is not Kind.TEXT}
     assert swept - reached == {"seed", "emotion/activity", "emotion/valence"}
@@ -81,7 +81,7 @@ def test_the_daemon_accepts_all_that_a_layout_sends_and_it_reaches_every_fader(s
 
 def test_the_address_reference_lists_exactly_what_the_daemon_has():
     listed = re.findall(rf"^\| `{PREFIX}(\S+)`", made("osc/addresses.md"), re.MULTILINE)
-    assert sorted(listed) == sorted([*ADDRESSES, *DeskBench("deadpan").desk.params])
+    assert sorted(listed) == sorted([*ADDRESSES, *StateBench("deadpan").state.params])
 
 
 def validates(tmp_path, *presets):

@@ -5,7 +5,7 @@ import gzip
 import random
 
 from agogic.files.smf import Event, MidiFile, tempo_event
-from agogic.takes.take import Take
+from agogic.takes.take import Recording
 from tests.support import data
 
 PER_BEAT = 5000  # at the default 120 bpm, ten ticks to a millisecond
@@ -31,7 +31,7 @@ def song(notes, others=(), ms_per_beat=500.0, metre=(4, 4)):
 
 
 def take(notes, *args, **options):
-    return Take.of(song(notes, *args, **options))
+    return Recording.of(song(notes, *args, **options))
 
 
 def recordings(corpus, split=None):

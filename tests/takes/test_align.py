@@ -5,7 +5,7 @@ import pytest
 
 from agogic.errors import AgogicError
 from agogic.takes.align import align
-from agogic.takes.take import Take
+from agogic.takes.take import Recording
 from tests.takes.material import invention, played, recordings, share_right, take, with_slips, written
 
 
@@ -97,7 +97,7 @@ def test_a_stated_grid_is_obeyed():
 
 def test_the_quantised_take_is_a_file_of_its_own():
     found = align(take(line([0.03, 0.52, 1.1])))
-    assert [note.beat for note in Take.of(found.score.song).notes] == [0, 0.5, 1]
+    assert [note.beat for note in Recording.of(found.score.song).notes] == [0, 0.5, 1]
 
 
 def test_a_take_that_ignores_its_click_is_warned_of():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from agogic.engine.messages import Played
+from agogic.engine.reports import Played
 from agogic.music.metre import MetreMap
 from agogic.takes.curves import Performance
 from agogic.takes.report import write_render_report

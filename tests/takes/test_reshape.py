@@ -9,7 +9,7 @@ from agogic.takes.align import align
 from agogic.takes.calculus import MEASURES
 from agogic.takes.reshape import Reshaping, reshape
 from agogic.takes.structure import LEVELS, Structure
-from agogic.takes.take import Take, read_take
+from agogic.takes.take import Recording, read_take
 from tests.support import agogic
 from tests.takes.material import invention, played, recordings, song, take, with_slips, written
 
@@ -17,7 +17,7 @@ from tests.takes.material import invention, played, recordings, song, take, with
 def reshaped(performance, score=None, others=(), **how):
     """The notes by pitch, which the examples keep distinct."""
     result = reshape(align(take(performance, others), score and take(score)), Reshaping(**how))
-    return {note.pitch: note for note in Take.of(result).notes}
+    return {note.pitch: note for note in Recording.of(result).notes}
 
 
 def starts(notes, *pitches):
@@ -175,7 +175,7 @@ def test_no_note_is_lost_or_left_hanging_at_any_factor(alignment, level, keep, s
         return Counter(data[:2] for _, data in file.tracks[0])
 
     assert messages(result) == messages(alignment.take.song)
-    notes = Take.of(result).notes
+    notes = Recording.of(result).notes
     assert len(notes) == len(alignment.take.notes)
     assert all(note.off and note.length_ms > 0 for note in notes)
 
@@ -185,7 +185,7 @@ def test_no_note_is_lost_or_left_hanging_at_any_factor(alignment, level, keep, s
 def test_length_is_kept(seed, level, factor):
     score, performance = invention(60, seed)
     before = take(performance)
-    after = Take.of(reshape(align(before, take(score)), Reshaping(level, tempo=factor)))
+    after = Recording.of(reshape(align(before, take(score)), Reshaping(level, tempo=factor)))
     for end in (0, -1):
         assert after.notes[end].start_ms == pytest.approx(before.notes[end].start_ms, abs=1)
 
@@ -193,7 +193,7 @@ def test_length_is_kept(seed, level, factor):
 def test_a_pianists_beats_are_evened_out_and_the_bar_lines_stay():
     rows = next(rows for entry, rows in recordings("vienna4x22") if entry["piece"].startswith("Schubert"))
     before, score = take(played(rows)), take(written(rows), metre=(3, 4))
-    after = Take.of(reshape(align(before, score), Reshaping("bar", tempo=0)))
+    after = Recording.of(reshape(align(before, score), Reshaping("bar", tempo=0)))
     was, now = (
         {w.beat: p.start_ms for w, p in sorted(align(t, score).pairs, key=lambda p: -p.played.start_ms)}
         for t in (before, after)

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from agogic.engine.setup import WHOLE_FILE, Setup
-from agogic.engine.style import Style
 from agogic.files.render import perform, render
 from agogic.files.smf import encode_midi, parse_midi
 from agogic.models.table import parameters
 from agogic.presets.preset import Preset
+from agogic.style.style import Style
 from agogic.takes.align import align
 from agogic.takes.groove import extract_groove
-from agogic.takes.take import Take
+from agogic.takes.take import Recording
 from tests.takes.material import played, take
 
 
@@ -21,7 +21,7 @@ def rendered(score, preset, lead=False, lookahead_ms=WHOLE_FILE, **values):
     """A take of `score`, as it would come back from a file."""
     preset = preset if isinstance(preset, Preset) else Preset("test", values=preset)
     song = render(score.song, Style(preset, values), Setup(lookahead_ms, lead))
-    return Take.of(parse_midi(encode_midi(song)))
+    return Recording.of(parse_midi(encode_midi(song)))
 
 
 def recovery_errors(score, preset, analysis):

@@ -9,9 +9,9 @@ import numpy as np
 from agogic.files.smf import META, Event
 from agogic.listening import TUNE, comma_weight
 from agogic.listening.scope import all_onsets
-from agogic.models.base import Settings
 from agogic.models.learned.commas import Commas
-from agogic.takes.take import Take
+from agogic.music.scene import Settings
+from agogic.takes.take import Recording
 from agogic.training.lessons import marked_piece
 from agogic.training.personal import course_for
 from agogic.training.trainer import Trainer
@@ -53,7 +53,7 @@ def read_marked(folder):
 
 def leave_one_out(marked):
     """Neither is given chords. Both see the whole melody, and neither sets a comma before a rest."""
-    pieces = [marked_piece(Take.of(marked_song(*melody))) for melody in marked]
+    pieces = [marked_piece(Recording.of(marked_song(*melody))) for melody in marked]
     defaults = {param.name: param.default for param in Commas.params}
     counts = {"network": np.zeros(3, int), "rule": np.zeros(3, int)}
     for piece, (music, commas) in zip(pieces, marked, strict=True):

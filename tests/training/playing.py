@@ -6,10 +6,10 @@ from random import Random
 import numpy as np
 
 from agogic.engine.setup import WHOLE_FILE, Setup
-from agogic.engine.style import Style
 from agogic.files.render import perform
 from agogic.files.smf import Event, MidiFile
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 from tests.bench.likeness import deadpan, ticks
 from tests.listening.music import Music, Written
 

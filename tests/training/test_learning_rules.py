@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from agogic.engine.setup import WHOLE_FILE, Setup
-from agogic.engine.style import Style
 from agogic.files.render import render
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 from agogic.takes.align import align
-from agogic.takes.take import Take
+from agogic.takes.take import Recording
 from agogic.training.lessons import played_piece
 from agogic.training.personal import course_for
 from agogic.training.trainer import Trainer
@@ -43,7 +43,7 @@ def pupil_of(teacher):
     for seed in range(3):
         score = piano_piece(seed, bars=32).song()
         take = render(score, style, Setup(WHOLE_FILE))
-        pieces.append(played_piece(align(Take.of(take), Take.of(score)), drums=False))
+        pieces.append(played_piece(align(Recording.of(take), Recording.of(score)), drums=False))
     trainer = Trainer(course_for("pianist", sum(len(piece.pitch) for piece in pieces)), pieces, seed=0)
     trainer.prepare()
     return trainer.fit()

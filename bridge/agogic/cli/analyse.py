@@ -7,14 +7,8 @@ import click
 from tqdm import tqdm
 
 from agogic.cli.outputs import check_outputs, preset_target
-from agogic.cli.taking import (
-    FILE,
-    grid_option,
-    read_aligned,
-    score_option,
-    take_argument,
-)
-from agogic.files.atomic import write_atomically
+from agogic.cli.take_options import FILE, grid_option, read_aligned, score_option, take_argument
+from agogic.disk.atomic import write_atomically
 from agogic.presets.writer import preset_xml
 from agogic.takes.analysis import analyse
 from agogic.takes.findings import summary, write_analysis_report

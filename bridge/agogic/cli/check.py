@@ -4,11 +4,11 @@ from math import inf
 
 import click
 
-from agogic.cli.options import parse_lookahead
-from agogic.engine.style import Style
+from agogic.choices import parse_lookahead
+from agogic.engine.lookahead_needs import ASSUMED_MUSIC, starved
 from agogic.errors import AgogicError
 from agogic.presets.library import load_preset
-from agogic.presets.starvation import ASSUMED_MUSIC, starved
+from agogic.style.style import Style
 
 
 @click.command("check")

@@ -14,18 +14,19 @@ import click
 from click.core import ParameterSource
 
 from agogic import folders, midi
-from agogic.cli.options import Choices, performance_options
+from agogic.choices import Choices
+from agogic.cli.options import performance_options
 from agogic.control import study as listening_study
 from agogic.control.access import PortTakenError
 from agogic.control.options import ControlOptions, control_options
 from agogic.daemon.daemon import Daemon
 from agogic.daemon.terminal import occupy_standard_streams
 from agogic.demo import pieces
+from agogic.demo.file_source import FileSource
 from agogic.errors import AgogicError
 from agogic.files.known import score_of
 from agogic.files.smf import MidiFile, read_midi
-from agogic.ports.player import Player
-from agogic.ports.timer import TimerPath
+from agogic.ports.timer_backend import TimerBackend
 
 _LEAD_IN_MS = 200.0
 _RING_MS = 500.0  # after the last note, for its decay on the page
@@ -64,12 +65,12 @@ def command(
         choices = replace(choices, preset=listening_study.PRESET)
     title, song = (file.name, _read(file)) if file else pieces.study_phrase() if study else pieces.minuet()
     loop = loop or study or not file
-    player, known = Player(song, loop), None
+    player, known = FileSource(song, loop), None
     with suppress(AgogicError):  # too long to be known in advance, it is played at sight
         known = score_of(song)
 
     def daemon_on(port: int) -> Daemon:
-        nowhere = TimerPath(lambda *_: None, player, exact=False)  # the page listens through the link
+        nowhere = TimerBackend(lambda *_: None, player, exact=False)  # the page listens through the link
         return Daemon(choices, nowhere, replace(control, port=port, demo=True), player, known)
 
     with ExitStack() as stack:
@@ -107,7 +108,7 @@ def _read(file: Path) -> MidiFile:
     raise AgogicError(f"{file} has no notes")
 
 
-def _playing(daemon: Daemon, player: Player, wait: bool) -> Callable[[], bool]:
+def _playing(daemon: Daemon, player: FileSource, wait: bool) -> Callable[[], bool]:
     """Says when the piece is over. With `wait`, it begins only once a page listens."""
     link, busy_ms = daemon.link, 0.0
 

@@ -2,18 +2,21 @@
 
 import platform
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
 from agogic import __version__, folders
-from agogic.daemon.settings import DEFAULT_NAME, default_path, read_settings
-from agogic.doctor import findings
+from agogic.cli import run
+from agogic.cli.options import take_choices
+from agogic.control.options import take_control_options
+from agogic.daemon.settings import DEFAULT_NAME, SettingsFile, default_path, read_settings
+from agogic.doctor import findings, round_trip
 from agogic.doctor.findings import Finding
-from agogic.doctor.survey import System, instance, survey
+from agogic.doctor.survey import Configuration, System, survey
 from agogic.errors import AgogicError
-from agogic.ports import loopback
-from agogic.ports.backend import BACKENDS
+from agogic.ports.backend import BACKENDS, Wiring
 
 
 @click.command()
@@ -92,10 +95,29 @@ def _check_instances(file: Path | None, name: str | None, systems: Sequence[Syst
     yield from findings.between(instances)
 
 
+def instance(name: str, settings: SettingsFile) -> Configuration:
+    """Read its flags just as `run` would. Raises `AgogicError` for what would keep it from starting."""
+    typed = [f"--name={name}", *([f"--settings={settings.path}"] if settings.path.exists() else [])]
+    try:
+        flags = run.command.make_context("run", typed).params
+    except click.ClickException as error:
+        raise AgogicError(error.format_message()) from None
+    choices, control = take_choices(flags), take_control_options(flags)
+    choices = replace(choices, setup=replace(choices.setup, notes_early_ms=flags["notes_early"]))
+    choices.style()
+    if flags["score"] and not flags["score"].is_file():
+        raise AgogicError(f"there is no score {flags['score']}")
+    lead = choices.setup.lead
+    wiring = Wiring(name, flags["source"], flags["target"], flags["clock_in"], flags["clock_out"], lead)
+    return Configuration(flags["backend"], wiring, choices, control)
+
+
 def _time_round_trip(system: System, target: str | None, source: str | None) -> Iterator[Finding]:
-    trip = loopback.measure(system.kind, target, source)
+    trip = round_trip.measure(system.kind, target, source)
     if trip.times_ms:
-        _row("loopback", f"{len(trip.times_ms)} of {loopback.PROBES} probes came back through {system.kind}")
+        _row(
+            "loopback", f"{len(trip.times_ms)} of {round_trip.PROBES} probes came back through {system.kind}"
+        )
         _row("latency", f"{trip.latency_ms:.2f} ms (median)")
         _row(
             "jitter",

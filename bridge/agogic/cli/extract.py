@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from agogic.cli.outputs import check_outputs
-from agogic.cli.taking import FILE, grid_option, parse_grid, read_aligned, take_argument
+from agogic.cli.take_options import FILE, grid_option, parse_grid, read_aligned, take_argument
+from agogic.disk.atomic import write_atomically
 from agogic.errors import AgogicError
-from agogic.files.atomic import write_atomically
 from agogic.presets.writer import preset_xml
 from agogic.takes.groove import extract_groove
 

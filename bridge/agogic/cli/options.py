@@ -1,38 +1,18 @@
 """The flags that `run`, `render` and `demo` share."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from functools import wraps
-from math import inf
 from typing import Any
 
 import click
 
-from agogic.engine.setup import LOOKAHEADS_MS, MAX_LOOKAHEAD_MS, WHOLE_FILE, Setup
-from agogic.engine.style import Style
+from agogic.choices import Choices, parse_choices
 from agogic.errors import AgogicError, quoted
-from agogic.models.parameters import Value, parse_number
-from agogic.music.metre import MetreMap, parse_metre
-from agogic.presets.library import load_preset
-from agogic.presets.notation import parse_path
 
-_MAX_LATE_MS = 60_000.0
-
-Command = Callable[..., Any]
+Callback = Callable[..., Any]
 
 
-@dataclass(frozen=True)
-class Choices:
-    preset: str  # a name or a file
-    performance: str | None  # which one, in an MPM file
-    live: Mapping[str, Value]  # from --set and --seed
-    setup: Setup
-
-    def style(self) -> Style:
-        return Style(load_preset(self.preset, self.performance), self.live)
-
-
-def performance_options(default_lookahead: str | None) -> Callable[[Command], Command]:
+def performance_options(default_lookahead: str | None) -> Callable[[Callback], Callback]:
     """Give a command the shared flags, gathered into its argument `choices`. None looks at the whole file."""
     usual = default_lookahead or "whole file"
     flags = [
@@ -63,20 +43,11 @@ def performance_options(default_lookahead: str | None) -> Callable[[Command], Co
         click.option("--meter", metavar="3/4", help="Time signature, over the preset's and the song's."),
     ]
 
-    def decorate(command: Command) -> Command:
+    def decorate(command: Callback) -> Callback:
         @wraps(command)
         def gather(**given: Any) -> Any:
-            meter, preset, performance = given.pop("meter"), given.pop("preset"), given.pop("performance")
-            setup = Setup(
-                lookahead_ms=parse_lookahead(given.pop("lookahead")),
-                lead=given.pop("tempo") == "lead",
-                max_late_ms=_parse_ms("--max-late", given.pop("max_late"), {"inf": inf}, _MAX_LATE_MS),
-                metre=MetreMap.from_bars([(1, parse_metre(meter))]) if meter else None,
-            )
-            seed, settings = given.pop("seed"), list(given.pop("settings"))
-            settings += [] if seed is None else [f"seed={seed}"]
-            live = _parse_settings(settings, Style(load_preset(preset, performance))) if settings else {}
-            return command(choices=Choices(preset, performance, live, setup), **given)
+            choices = take_choices(given)
+            return command(choices=choices, **given)
 
         for flag in reversed(flags):
             flag(gather)
@@ -85,30 +56,16 @@ def performance_options(default_lookahead: str | None) -> Callable[[Command], Co
     return decorate
 
 
-def parse_lookahead(text: str | None) -> float:
-    return WHOLE_FILE if text is None else _parse_ms("--lookahead", text, LOOKAHEADS_MS, MAX_LOOKAHEAD_MS)
+def take_choices(flags: dict[str, Any]) -> Choices:
+    """Remove the shared flags from a command's arguments, and check them."""
+    preset, performance, settings = flags.pop("preset"), flags.pop("performance"), flags.pop("settings")
+    named = {name: flags.pop(name) for name in ("seed", "lookahead", "tempo", "max_late", "meter")}
+    return parse_choices(preset, performance, _split_settings(settings), **named)
 
 
-def _parse_ms(flag: str, text: str, names: Mapping[str, float], most_ms: float) -> float:
-    if (name := text.strip().lower()) in names:
-        return names[name]
-    try:
-        if 0 <= (time_ms := parse_number(text, "ms")) <= most_ms:
-            return time_ms
-    except AgogicError:
-        pass
-    raise AgogicError(f"{flag} takes 0 to {most_ms:g} ms or {', '.join(names)}, not {quoted(text)}")
-
-
-def _parse_settings(settings: list[str], style: Style) -> dict[str, Value]:
-    live = {}
+def _split_settings(settings: tuple[str, ...]) -> Iterator[tuple[str, str]]:
     for setting in settings:
         path, equals, text = setting.partition("=")
-        path = parse_path(path)
         if not equals:
             raise AgogicError(f"--set takes PATH=VALUE, such as amount=1.5, not {quoted(setting)}")
-        try:
-            live[path] = style.param(path).parse(text)
-        except AgogicError as error:
-            raise AgogicError(f"cannot set {quoted(path)}: {error}") from None
-    return live
+        yield path, text

@@ -1,20 +1,20 @@
 """`agogic render`: the engine over a file."""
 
 import gc
-from dataclasses import replace
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 import click
 
-from agogic.cli.options import Choices, performance_options
+from agogic.api import render
+from agogic.choices import Choices
+from agogic.cli.options import performance_options
 from agogic.cli.outputs import check_outputs
-from agogic.engine.reader import metre_in_force
-from agogic.engine.setup import Setup
-from agogic.engine.style import Style
-from agogic.files.render import Rendition, rendition
-from agogic.files.smf import MidiFile, read_midi, write_midi
+from agogic.engine.reading.position import metre_in_force
+from agogic.files.smf import read_midi
 
-_LONG_FILE_EVENTS = 20_000
+_LONG_FILE_BYTES = 70_000
 
 
 @click.command("render")
@@ -30,24 +30,24 @@ _LONG_FILE_EVENTS = 20_000
 def command(source: Path, target: Path, choices: Choices, report: Path | None) -> None:
     """Play a MIDI file into another."""
     gc.disable()  # the process ends before there is anything to free
-    song, style = read_midi(source), choices.style()
-    check_outputs([source, *style.preset.sources], target, [report])
-    result = _with_progress(song, style, replace(choices.setup, traced=bool(report)))
-    for warning in (*song.warnings, *style.preset.warnings, *result.notices):
+    preset = choices.style().preset
+    check_outputs([source, *preset.sources], target, [report])
+    with _progress_of(source) as progress:
+        take = render(source, preset, progress=progress, **choices.options())
+    for warning in take.warnings:
         click.echo(f"agogic: warning: {warning}", err=True)
-    write_midi(target, result.song)
+    take.save(target)
     if report:
         from agogic.takes.report import write_render_report  # it brings numpy, which is slow to load
 
-        metre = metre_in_force(choices.setup, style.preset, song.metre_map())
-        write_render_report(report, f"{source.name}, played as {style.preset.name}", result.played, metre)
+        metre = metre_in_force(choices.setup, preset, read_midi(source).metre_map())
+        write_render_report(report, f"{source.name}, played as {preset.name}", take.notes, metre)
     gc.freeze()  # nor need it look on the way out
 
 
-def _with_progress(song: MidiFile, style: Style, setup: Setup) -> Rendition:
-    if sum(map(len, song.tracks)) < _LONG_FILE_EVENTS:
-        return rendition(song, style, setup)
+def _progress_of(source: Path) -> AbstractContextManager[Callable[[float], object] | None]:
+    if not source.is_file() or source.stat().st_size < _LONG_FILE_BYTES:
+        return nullcontext()
     from agogic.training.progress import progress  # slow to load, and a short file needs none
 
-    with progress("playing", 1.0) as advance:
-        return rendition(song, style, setup, advance)
+    return progress("playing", 1.0)

@@ -7,13 +7,7 @@ from typing import Any
 import click
 
 from agogic.cli.outputs import check_outputs
-from agogic.cli.taking import (
-    FILE,
-    grid_option,
-    read_aligned,
-    score_option,
-    take_argument,
-)
+from agogic.cli.take_options import FILE, grid_option, read_aligned, score_option, take_argument
 from agogic.errors import AgogicError, quoted
 from agogic.files.smf import write_midi
 from agogic.models.parameters import parse_number

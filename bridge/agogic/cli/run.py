@@ -8,21 +8,23 @@ from pathlib import Path
 
 import click
 
-from agogic.cli.options import Choices, performance_options
+from agogic.choices import Choices
+from agogic.cli.options import performance_options
 from agogic.clock.follower import Follower
 from agogic.clock.midi_clock import SONG_POSITION_TICKS
 from agogic.control.options import ControlOptions, control_options
 from agogic.daemon.daemon import Daemon
-from agogic.daemon.resume import Memory
+from agogic.daemon.resume import ResumeFile
 from agogic.daemon.settings import DEFAULT_NAME, SettingsCommand
+from agogic.daemon.status_text import recipe
 from agogic.daemon.terminal import occupy_standard_streams
-from agogic.daemon.wording import recipe
-from agogic.engine.known import KnownPart
+from agogic.engine.reading.known_part import KnownPart
 from agogic.engine.setup import MAX_LOOKAHEAD_MS
 from agogic.errors import AgogicError, quoted
 from agogic.files.known import load_rehearsal, load_score, save_rehearsal
 from agogic.models.parameters import parse_number
-from agogic.ports.backend import BACKENDS, Wiring, open_backend
+from agogic.ports.backend import BACKENDS, Wiring
+from agogic.ports.systems import open_backend
 
 _NAME = re.compile(r"\w[\w .+-]*")
 _MAX_NAME_BYTES = 40
@@ -120,7 +122,7 @@ def command(
     choices = replace(
         choices, setup=replace(choices.setup, notes_early_ms=notes_early, echo_clock=echo_clock)
     )
-    memory = Memory(name, choices) if resume else None
+    memory = ResumeFile(name, choices) if resume else None
     choices = memory.recall() if memory else choices
     choices.style()  # a bad preset is reported before any port is touched
     wiring = Wiring(name, source, target, clock_in, clock_out, lead)
@@ -136,7 +138,7 @@ def command(
             _remember(memory, daemon, final=True)
 
 
-def _remember(memory: Memory | None, daemon: Daemon, final: bool = False) -> None:
+def _remember(memory: ResumeFile | None, daemon: Daemon, final: bool = False) -> None:
     if memory:
         memory.keep(daemon.control.preset_name, daemon.control.live, daemon.control.bindings, final=final)
         daemon.say(*memory.messages())

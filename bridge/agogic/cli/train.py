@@ -7,9 +7,9 @@ from pathlib import Path
 import click
 
 from agogic.cli.outputs import preset_target
-from agogic.cli.taking import FILE, grid_option, read_aligned
+from agogic.cli.take_options import FILE, grid_option, read_aligned
+from agogic.disk.atomic import write_atomically
 from agogic.errors import AgogicError
-from agogic.files.atomic import write_atomically
 from agogic.models.learned.kit import GENERAL_MIDI, Kit, read_kit
 from agogic.models.parameters import Value
 from agogic.presets.library import is_path

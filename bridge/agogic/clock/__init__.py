@@ -1,1 +1,1 @@
-"""Where in the song a moment lies: from MIDI clock, a host's transport, a file, or our own baton."""
+"""Where in the song a moment lies: from MIDI clock, a host's transport, a file, or a program."""

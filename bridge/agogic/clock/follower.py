@@ -6,6 +6,8 @@ from agogic.clock.timeline import Place, Timeline
 
 
 class Follower(Timeline):
+    """Engine's thread."""
+
     def __init__(self, position_ticks: int = SONG_POSITION_TICKS["sixteenths"]) -> None:
         self.midi = MidiClock(position_ticks)
         self._host = HostTransport()

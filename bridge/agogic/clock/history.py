@@ -12,7 +12,7 @@ _LOOP_SLACK_BEATS = 0.03
 
 
 @dataclass(slots=True)
-class Line:
+class Segment:
     """At `anchor_ms` the song is at `beat`. It holds until the next line starts, or until `end_ms`."""
 
     anchor_ms: float
@@ -28,17 +28,19 @@ class Line:
 
 
 class History:
+    """Engine's thread."""
+
     def __init__(self) -> None:
         self._starts_ms: list[float] = []
-        self._lines: list[Line | None] = []  # None: stopped, or nowhere
+        self._lines: list[Segment | None] = []  # None: stopped, or nowhere
         self._loop: tuple[float, float] | None = None  # its first beat, and the beat at which it wraps
         self._overrun_beats = 0.0  # how far the clock runs past that before it stops
 
     @property
-    def last(self) -> Line | None:
+    def last(self) -> Segment | None:
         return self._lines[-1] if self._lines else None
 
-    def add(self, start_ms: float, line: Line | None) -> None:
+    def add(self, start_ms: float, line: Segment | None) -> None:
         """Let `line` hold from `start_ms`, in place of whatever was believed from then on."""
         while self._starts_ms and self._starts_ms[-1] >= start_ms:
             del self._starts_ms[-1], self._lines[-1]
@@ -47,7 +49,7 @@ class History:
         if len(self._lines) > 2 * _KEPT_LINES:
             del self._starts_ms[:_KEPT_LINES], self._lines[:_KEPT_LINES]
 
-    def note_jump(self, time_ms: float, old: Line, new: Line, overruns: bool = False) -> float:
+    def note_jump(self, time_ms: float, old: Segment, new: Segment, overruns: bool = False) -> float:
         """Learn from a jump seen at `time_ms`, and return when it happened.
 
         A jump back by whole eighths is a loop, since a locate by hand comes at any moment. A clock
@@ -65,13 +67,13 @@ class History:
         self._loop = (first, first + eighths / 2)
         return new.ms_at(first)
 
-    def wrapped(self, line: Line, time_ms: float) -> Line | None:
+    def wrapped(self, line: Segment, time_ms: float) -> Segment | None:
         """How `line` would go on if it wrapped at `time_ms`, should that be the end of the known loop."""
         if (
             self._loop
             and abs(line.beat_at(time_ms) - self._overrun_beats - self._loop[1]) < _LOOP_SLACK_BEATS
         ):
-            return Line(line.ms_at(self._loop[1]), self._loop[0], line.ms_per_beat)
+            return Segment(line.ms_at(self._loop[1]), self._loop[0], line.ms_per_beat)
         return None
 
     def place_at(self, time_ms: float, now_ms: float) -> Place | None:

@@ -3,7 +3,7 @@
 from math import isfinite
 from typing import NamedTuple
 
-from agogic.clock.history import History, Line
+from agogic.clock.history import History, Segment
 from agogic.clock.timeline import Place, Timeline
 from agogic.music.metre import Metre, MetreMap
 
@@ -30,6 +30,8 @@ class BarsAndBeats(NamedTuple):
 
 
 class HostTransport(Timeline):
+    """Engine's thread."""
+
     def __init__(self) -> None:
         self._history = History()
         self._metres: dict[int, Metre] = {}  # by first bar, as far as they have been seen
@@ -47,7 +49,7 @@ class HostTransport(Timeline):
             return
         beat = self._beat_of(position)
         self.ms_per_beat = self._pace(time_ms, beat, position)
-        line = Line(time_ms, beat, self.ms_per_beat, time_ms + _LOST_AFTER_MS)
+        line = Segment(time_ms, beat, self.ms_per_beat, time_ms + _LOST_AFTER_MS)
         error = abs(old.beat_at(time_ms) - beat) if old else 0.0
         if old and error > _JUMP_BEATS:  # a loop wraps within a period, and we learn of it in the next
             wrap_ms = self._history.note_jump(time_ms, old, line)
@@ -65,7 +67,7 @@ class HostTransport(Timeline):
         line = self._history.last
         return line is not None and now_ms <= line.end_ms
 
-    def _crossing_ms(self, old: Line, new: Line) -> float:
+    def _crossing_ms(self, old: Segment, new: Segment) -> float:
         """When, in the period just gone, the tempo changed."""
         faster = 1 / new.ms_per_beat - 1 / old.ms_per_beat
         if not faster or not self._last:

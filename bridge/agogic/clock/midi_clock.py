@@ -3,7 +3,7 @@
 from math import inf
 
 from agogic import midi
-from agogic.clock.history import History, Line
+from agogic.clock.history import History, Segment
 from agogic.clock.tick_filter import TickFilter
 from agogic.clock.timeline import Place, Timeline
 from agogic.midi import TICKS_PER_BEAT
@@ -20,6 +20,8 @@ _LONGEST_BRIDGE_MS = 10_000.0
 
 
 class MidiClock(Timeline):
+    """Engine's thread."""
+
     def __init__(self, position_ticks: int = SONG_POSITION_TICKS["sixteenths"]) -> None:
         self._position_ticks = position_ticks
         self._filter = TickFilter(self.ms_per_beat / TICKS_PER_BEAT)
@@ -27,9 +29,9 @@ class MidiClock(Timeline):
         self._running: bool | None = None  # None until the sender has said
         self._next_tick: int | None = 0  # the position that the next tick marks
         self._armed = False  # that tick begins a run
-        self._open: list[Line] = []  # the lines that ticks still correct
+        self._open: list[Segment] = []  # the lines that ticks still correct
         self._line_ticks = 0
-        self._left: tuple[float, Line] | None = None  # when the last run ended, and its last line
+        self._left: tuple[float, Segment] | None = None  # when the last run ended, and its last line
         self._tick_ms = self._moved_ms = -inf
         self._ticks_missed = False
 
@@ -82,7 +84,7 @@ class MidiClock(Timeline):
             self._history.add(min(wrapped.anchor_ms, time_ms) if wrapped else time_ms, wrapped)
         self._running, self._armed = False, False
 
-    def _leave(self, time_ms: float) -> Line | None:
+    def _leave(self, time_ms: float) -> Segment | None:
         line = self._open[-1] if self._open else None
         if line:
             self._left, self._open = (time_ms, line), []
@@ -94,7 +96,7 @@ class MidiClock(Timeline):
         self._armed = True
         if self._next_tick is not None:
             beat = self._next_tick / TICKS_PER_BEAT
-            self._history.add(time_ms, Line(expected_ms, beat, self.ms_per_beat, time_ms + _LOST_AFTER_MS))
+            self._history.add(time_ms, Segment(expected_ms, beat, self.ms_per_beat, time_ms + _LOST_AFTER_MS))
 
     def _tick(self, time_ms: float) -> None:
         self._bridge_gap(time_ms)
@@ -131,7 +133,7 @@ class MidiClock(Timeline):
             self._history.add(time_ms, None)
             self._open = []
             return
-        line = Line(ticks.time_ms, beat, self.ms_per_beat, time_ms + _LOST_AFTER_MS)
+        line = Segment(ticks.time_ms, beat, self.ms_per_beat, time_ms + _LOST_AFTER_MS)
         self._line_ticks += 1
         if self._armed:
             self._begin(self._run_start_ms(line), line, [])
@@ -143,11 +145,11 @@ class MidiClock(Timeline):
             each.anchor_ms, each.beat, each.ms_per_beat = line.anchor_ms, beat, line.ms_per_beat
             each.end_ms = line.end_ms
 
-    def _begin(self, start_ms: float, line: Line, still_open: list[Line]) -> None:
+    def _begin(self, start_ms: float, line: Segment, still_open: list[Segment]) -> None:
         self._history.add(start_ms, line)
         self._open, self._line_ticks = [*still_open, line], 0
 
-    def _run_start_ms(self, line: Line) -> float:
+    def _run_start_ms(self, line: Segment) -> float:
         """A run reaches back over the notes that came before it was announced, but not into the last run."""
         half_tick_ms = self._filter.period_ms / 2
         start_ms = max(line.ms_at(0) - half_tick_ms, line.anchor_ms - _RESUME_BEATS * line.ms_per_beat)

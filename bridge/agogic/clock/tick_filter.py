@@ -11,6 +11,8 @@ _FEW_STRAYS, _MANY_STRAYS = 3, 8
 
 
 class TickFilter:
+    """Engine's thread."""
+
     def __init__(self, period_ms: float) -> None:
         self.time_ms = 0.0  # when the latest tick should have come
         self.period_ms = period_ms

@@ -13,7 +13,7 @@ class Place(NamedTuple):
 
 
 class Timeline:
-    """The base class is a timeline that never knows where it is."""
+    """The base class is a timeline that never knows where it is. Engine's thread."""
 
     metre: MetreMap | None = None  # replaced, never changed, when the source states another
     ms_per_beat = DEFAULT_MS_PER_BEAT  # the latest tempo known
@@ -39,6 +39,8 @@ class Timeline:
 
 
 class FileTimeline(Timeline):
+    """Engine's thread."""
+
     exact = True
 
     def __init__(self, tempo: TempoMap, metre: MetreMap | None) -> None:
@@ -59,7 +61,7 @@ class FileTimeline(Timeline):
 
 
 class ConductedFile(FileTimeline):
-    """A whole file in lead: its tempo takes up all the time that the rules ask for."""
+    """A whole file in lead: its tempo takes up all the time that the rules ask for. Engine's thread."""
 
     def __init__(self, tempo: TempoMap, metre: MetreMap | None, felt: TempoMap, written: TempoMap) -> None:
         """`felt` is the tempo before the rules' rubato, which they are told. `written` is the file's own."""

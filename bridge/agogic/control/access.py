@@ -22,8 +22,8 @@ class PortTakenError(AgogicError):
     """Another program, or another daemon, has the port."""
 
 
-class Gate:
-    """On loopback, keeps other web sites out. Beyond it, asks for a token as well."""
+class Access:
+    """On loopback, keeps other web sites out. Beyond it, asks for a token as well. Control thread."""
 
     def __init__(self, options: ControlOptions, bound_host: str) -> None:
         self._allow = options.allow

@@ -13,7 +13,7 @@ from agogic.errors import AgogicError, quoted
 DEFAULT_PORT = 9440
 LOOPBACK = "127.0.0.1"
 
-Network = IPv4Network | IPv6Network
+Subnet = IPv4Network | IPv6Network
 
 
 @dataclass(frozen=True)
@@ -21,13 +21,13 @@ class ControlOptions:
     listen: str = LOOPBACK
     port: int = DEFAULT_PORT  # UDP for OSC, TCP for the page and OSCQuery; 0 takes any that is free
     reply_port: int | None = None  # None: the port that each sender used
-    allow: tuple[Network, ...] = ()  # the senders of OSC; none listed admits all
+    allow: tuple[Subnet, ...] = ()  # the senders of OSC; none listed admits all
     mdns: bool = False
     name: str = "agogic"  # shown on the page and to OSCQuery clients
     demo: bool = False  # there is no DAW: the page offers its own sound first
 
 
-def parse_network(text: str) -> Network:
+def parse_network(text: str) -> Subnet:
     try:
         return ip_network(text.strip(), strict=False)
     except ValueError:
@@ -68,15 +68,16 @@ def control_options(command: Callable[..., None]) -> Callable[..., None]:
     )
     @click.option("--mdns", is_flag=True, help="Announce OSC and OSCQuery on the network.")
     @wraps(command)
-    def gather(
-        osc_port: int,
-        listen: str,
-        osc_reply_port: int | None,
-        osc_allow: tuple[str, ...],
-        mdns: bool,
-        **others: Any,
-    ) -> None:
-        allow = tuple(map(parse_network, osc_allow))
-        command(control=ControlOptions(listen, osc_port, osc_reply_port, allow, mdns), **others)
+    def gather(**flags: Any) -> None:
+        control = take_control_options(flags)
+        command(control=control, **flags)
 
     return gather
+
+
+def take_control_options(flags: dict[str, Any]) -> ControlOptions:
+    """Remove the flags of control from a command's arguments, and check them."""
+    allow = tuple(map(parse_network, flags.pop("osc_allow")))
+    return ControlOptions(
+        flags.pop("listen"), flags.pop("osc_port"), flags.pop("osc_reply_port"), allow, flags.pop("mdns")
+    )

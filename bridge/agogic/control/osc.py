@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from time import monotonic, thread_time
 
-from agogic.control.access import Gate
+from agogic.control.access import Access
 from agogic.control.addresses import EMOTION_PATHS
-from agogic.control.console import Console
 from agogic.control.options import LOOPBACK
 from agogic.control.packets import MAX_PACKET_BYTES, Request, packet_of, requests_in
+from agogic.control.requests import Requests
 
 _WORK_S = 0.005  # of CPU in one go, followed by a rest at least as long
 _REST_S = 0.015  # a flood gathers in the socket meanwhile, and only each fader's last value is passed on
@@ -34,26 +34,28 @@ class _Peer:
 
 
 class OscServer:
+    """Control thread."""
+
     def __init__(
         self,
         udp: socket.socket,
-        console: Console,
-        gate: Gate,
+        requests: Requests,
+        access: Access,
         reply_port: int | None,
         wake: Callable[[], None],
         give_way: Callable[[], None],
     ) -> None:
         self._wake, self._give_way = wake, give_way
         self._udp = udp
-        self._console = console
-        self._gate = gate
+        self._requests = requests
+        self._access = access
         self._reply_port = reply_port
         self._loop = asyncio.get_running_loop()
         self._peers: dict[Endpoint, _Peer] = {}  # the one heard last comes last
         self._newcomer = _Peer()  # becomes a peer if its first message is good, and is owed what that moved
         self._unread: Iterator[Request | None] = iter(())
         self._sender: Endpoint = ("", 0)
-        if reply_port and gate.admits_osc(LOOPBACK):
+        if reply_port and access.admits_osc(LOOPBACK):
             self._peers[LOOPBACK, reply_port] = _Peer()
         self._loop.add_reader(udp, self._read)
 
@@ -67,7 +69,7 @@ class OscServer:
                 peer.owed.setdefault(name, 0.0)
 
     def show_all(self) -> None:
-        self.show(self._console.names())
+        self.show(self._requests.names())
 
     def tick(self) -> None:
         now_s = monotonic()
@@ -75,7 +77,7 @@ class OscServer:
             due = (name for name, due_s in peer.owed.items() if due_s <= now_s)
             for name in list(islice(due, _REPLIES_PER_TICK)):
                 del peer.owed[name]
-                if values := self._console.read(name):
+                if values := self._requests.read(name):
                     peer.told[name] = values
                     with suppress(OSError):  # the controller has gone, or the network is full
                         self._udp.sendto(packet_of(name, values), endpoint)
@@ -89,7 +91,7 @@ class OscServer:
             while more and thread_time() - began_s < _WORK_S:
                 self._give_way()
                 more = self._take_one()
-            self._console.desk.courier.flush()
+            self._requests.state.queue.flush()
         finally:
             rest_s = max(_REST_S, thread_time() - began_s)
             if more:
@@ -108,22 +110,22 @@ class OscServer:
             return False
         except OSError:  # how Windows reports an oversized packet, or a reply that found nobody
             return True
-        if self._gate.admits_osc(sender[0]):
+        if self._access.admits_osc(sender[0]):
             self._sender = sender[0], self._reply_port or sender[1]
             self._unread = requests_in(packet)
         else:
-            self._console.ignore(f"{sender[0]} is not listed by --osc-allow")
+            self._requests.ignore(f"{sender[0]} is not listed by --osc-allow")
         return True
 
     def _act(self, request: Request | None) -> None:
         self._newcomer.owed.clear()
-        if not self._console.attempt(request) or request is None:
+        if not self._requests.attempt(request) or request is None:
             return
         name, arguments = request
         peer = self._peer(self._sender)
         first_contact = self._reply_port is not None and peer.heard == 1
         if name == "state" or first_contact:
-            peer.owed.update(dict.fromkeys(self._console.names(), 0.0))
+            peer.owed.update(dict.fromkeys(self._requests.names(), 0.0))
         elif arguments != peer.told.get(name):  # or one that repeats what it is told would never stop
             for echoed in (name, *_PAD) if name in _PAD else (name,):
                 peer.owed[echoed] = monotonic() + _SETTLED_S

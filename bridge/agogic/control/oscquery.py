@@ -5,9 +5,9 @@ from http import HTTPStatus
 from typing import Any
 
 from agogic.control.addresses import ADDRESSES, EMOTION_PATHS, PREFIX
-from agogic.control.client import Client, as_json
-from agogic.control.console import Console
 from agogic.control.packets import packet_of, requests_in
+from agogic.control.requests import Requests
+from agogic.control.websocket import WebSocket, as_json
 from agogic.models.parameters import Kind, Param
 from agogic.presets.library import preset_names
 
@@ -21,11 +21,13 @@ _MAX_LISTENED = 4096
 
 
 class OscQuery:
-    def __init__(self, console: Console, name: str, port: int) -> None:
-        self._console = console
-        self._listeners: dict[Client, set[str]] = {}
+    """Control thread."""
+
+    def __init__(self, requests: Requests, name: str, port: int) -> None:
+        self._requests = requests
+        self._listeners: dict[WebSocket, set[str]] = {}
         self._changed: set[str] = set()
-        self._paths = set(console.desk.params)
+        self._paths = set(requests.state.params)
         self._host_info = {
             "NAME": name,
             "OSC_PORT": port,
@@ -47,7 +49,7 @@ class OscQuery:
             return HTTPStatus.NO_CONTENT, None
         return HTTPStatus.OK, {attribute: node[attribute]}
 
-    async def serve(self, client: Client, may_write: bool) -> None:
+    async def serve(self, client: WebSocket, may_write: bool) -> None:
         names = self._listeners[client] = set()
         try:
             async for message in client.messages():
@@ -58,10 +60,10 @@ class OscQuery:
                         names.discard(address.removeprefix(PREFIX))
                     case bytes() if may_write:
                         for request in requests_in(message):
-                            self._console.attempt(request)
+                            self._requests.attempt(request)
                             await client.rest()
                     case _:
-                        self._console.attempt(None)
+                        self._requests.attempt(None)
         finally:
             del self._listeners[client]
 
@@ -72,7 +74,7 @@ class OscQuery:
     def show_all(self) -> None:
         for names in self._listeners.values():
             self._changed |= names
-        paths = set(self._console.desk.params)
+        paths = set(self._requests.state.params)
         if paths != self._paths:
             self.reshaped("/agogic")
         self._paths = paths
@@ -85,13 +87,13 @@ class OscQuery:
         changed, self._changed = self._changed, set()
         for client, names in self._listeners.items():
             for name in names & changed:
-                if values := self._console.read(name):
+                if values := self._requests.read(name):
                     client.write(packet_of(name, values))
 
     def _tree(self, top: str) -> Node | None:
         """The node at `top`, with all that lies under it."""
         root: Node = {"FULL_PATH": top or "/", "ACCESS": 0}
-        names = [*ADDRESSES, *self._console.desk.params]
+        names = [*ADDRESSES, *self._requests.state.params]
         names = [name for name in names if f"{PREFIX}{name}/".startswith(f"{top}/")]
         for name in names:
             node, address = root, top
@@ -102,8 +104,8 @@ class OscQuery:
         return root if names else None
 
     def _method(self, name: str) -> Node:
-        params = self._console.desk.params
-        values = list(self._console.read(name))
+        params = self._requests.state.params
+        values = list(self._requests.read(name))
         if name in params:
             return _described([params[name]]) | {"DESCRIPTION": params[name].help, "VALUE": values}
         address = ADDRESSES[name]
@@ -116,7 +118,7 @@ class OscQuery:
             node |= _described([params[path] for path in EMOTION_PATHS])
         elif name in ("preset", "morph-target"):
             node["RANGE"] = [
-                {"VALS": self._console.desk.preset_names() if name == "preset" else ["", *preset_names()]}
+                {"VALS": self._requests.state.preset_names() if name == "preset" else ["", *preset_names()]}
             ]
         return node | ({"VALUE": values} if values else {})
 

@@ -18,7 +18,7 @@ _STRING = re.compile(rb"(?:[^\0]{4})*(?:[^\0]{3}\0|[^\0]{2}\0{2}|[^\0]\0{3}|\0{4
 _PLAIN_TAGS = re.compile(rb",([ihfdsTFN]{0,8})\0+")
 _NUMBER_BYTES = {"i": 4, "f": 4, "h": 8, "d": 8}
 
-Wire = int | float | str
+OscValue = int | float | str
 Request = tuple[str, Sequence[object]]  # an address without its prefix, and its arguments
 
 
@@ -80,7 +80,7 @@ def _as_meant(argument: object) -> object:
     return argument
 
 
-def packet_of(name: str, values: Sequence[Wire]) -> bytes:
+def packet_of(name: str, values: Sequence[OscValue]) -> bytes:
     builder = OscMessageBuilder(PREFIX + name)
     for value in values:
         # A file's name need not be valid Unicode.

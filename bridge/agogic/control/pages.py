@@ -3,29 +3,31 @@
 from collections.abc import Collection
 
 from agogic import folders, midi
-from agogic.control.client import Client, as_json
-from agogic.control.console import Console
 from agogic.control.options import ControlOptions
+from agogic.control.requests import Requests
 from agogic.control.study import Study
 from agogic.control.views import View, status_view, style_view, table_view, values_view
+from agogic.control.websocket import WebSocket, as_json
 from agogic.engine.setup import Setup
-from agogic.engine.style import KEPT
 from agogic.errors import AgogicError
-from agogic.ports.link import Link
+from agogic.live.link import Link
 from agogic.presets.saving import PresetExistsError
+from agogic.style.style import KEPT
 
 _STATUS_EVERY_MS = 120.0
 _MAX_NOTES_A_FRAME = 256  # more could not be told apart, and would cost the timing thread
 
 
 class Pages:
-    def __init__(self, console: Console, link: Link, setup: Setup, options: ControlOptions) -> None:
-        self._console = console
-        self._desk = console.desk
+    """Control thread."""
+
+    def __init__(self, requests: Requests, link: Link, setup: Setup, options: ControlOptions) -> None:
+        self._requests = requests
+        self._state = requests.state
         self._link = link
         self._delay_ms = setup.delay_ms
-        self._pages: set[Client] = set()
-        self._listening: set[Client] = set()  # to the sound; the study's pages too
+        self._pages: set[WebSocket] = set()
+        self._listening: set[WebSocket] = set()  # to the sound; the study's pages too
         self._changed: set[str] = set()
         self._restyled = False
         self._status_ms = 0.0
@@ -41,7 +43,7 @@ class Pages:
             }
         )
 
-    async def serve(self, client: Client) -> None:
+    async def serve(self, client: WebSocket) -> None:
         client.write(self._table)
         client.tell("style", **self._style())
         self._pages.add(client)
@@ -58,8 +60,8 @@ class Pages:
             self._link.trace(bool(self._pages))
             self._listen(client, False)
 
-    async def serve_study(self, client: Client) -> None:
-        study = Study(self._desk)
+    async def serve_study(self, client: WebSocket) -> None:
+        study = Study(self._state)
         try:
             async for message in client.messages():
                 try:
@@ -83,13 +85,13 @@ class Pages:
         if self._pages and self._restyled:
             self._tell_pages("style", self._style())
         elif self._pages and self._changed:
-            self._tell_pages("values", values_view(self._console, self._changed))
+            self._tell_pages("values", values_view(self._requests, self._changed))
         self._changed, self._restyled = set(), False
         now_ms = self._link.now_ms()
         frame: View = {}
         if self._pages and abs(now_ms - self._status_ms) >= _STATUS_EVERY_MS:
             self._status_ms = now_ms
-            frame["status"] = status_view(self._link.status, self._console.ignored, self._delay_ms)
+            frame["status"] = status_view(self._link.status, self._requests.ignored, self._delay_ms)
         if self._pages and played:
             frame["played"] = [note._asdict() for note in played[-_MAX_NOTES_A_FRAME:]]
         if frame:
@@ -99,22 +101,22 @@ class Pages:
             for client in self._listening:
                 client.tell("frame", now=now_ms, heard=sound)
 
-    def _obey(self, client: Client, message: object) -> None:
+    def _obey(self, client: WebSocket, message: object) -> None:
         match message:
             case ["listen", bool(on)]:
                 self._listen(client, on)
             case ["reset", str(path)]:
-                self._desk.reset(path)
+                self._state.reset(path)
             case ["type", str(path), str(text)]:
-                self._desk.set(path, self._desk.style.param(path).parse(text))
+                self._state.set(path, self._state.style.param(path).parse(text))
             case ["save", str(name), bool(overwrite)]:
                 self._save(client, name, overwrite)
             case [str(name), *arguments]:
-                self._console.request(name, arguments)
+                self._requests.request(name, arguments)
             case _:
                 raise AgogicError("the page sent something that is not a request")
 
-    def _obey_study(self, client: Client, study: Study, message: object) -> None:
+    def _obey_study(self, client: WebSocket, study: Study, message: object) -> None:
         match message:
             case ["listen", bool(on)]:
                 self._listen(client, on)
@@ -128,21 +130,21 @@ class Pages:
             case _:
                 raise AgogicError("the page sent something that is not a request")
 
-    def _save(self, client: Client, name: str, overwrite: bool) -> None:
+    def _save(self, client: WebSocket, name: str, overwrite: bool) -> None:
         try:
-            client.tell("saved", file=str(self._desk.save(name, overwrite)))
+            client.tell("saved", file=str(self._state.save(name, overwrite)))
         except AgogicError as error:
             client.tell("unsaved", text=str(error), exists=isinstance(error, PresetExistsError))
 
-    def _listen(self, client: Client, on: bool) -> None:
+    def _listen(self, client: WebSocket, on: bool) -> None:
         (self._listening.add if on else self._listening.discard)(client)
-        self._link.audible = bool(self._listening)
+        self._link.listen(bool(self._listening))
 
     def _style(self) -> View:
-        preset = self._desk.style.preset
+        preset = self._state.style.preset
         own = preset.sources[:1] and preset.sources[0].parent == folders.user_presets()
-        names = {"presets": self._desk.preset_names(), "saveAs": preset.name if own else f"my-{preset.name}"}
-        return style_view(self._desk) | values_view(self._console, self._console.names()) | names
+        names = {"presets": self._state.preset_names(), "saveAs": preset.name if own else f"my-{preset.name}"}
+        return style_view(self._state) | values_view(self._requests, self._requests.names()) | names
 
     def _tell_pages(self, kind: str, fields: View) -> None:
         text = as_json({"type": kind, **fields})

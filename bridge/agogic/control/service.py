@@ -1,78 +1,67 @@
 """Starts and stops all of control. It runs on one thread of its own, apart from the timing path."""
 
 import asyncio
-import socket
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from threading import Thread
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TypeVar
 
-from agogic.control.access import Gate, reachable_host, sockets
-from agogic.control.announce import announced
-from agogic.control.console import Console
-from agogic.control.courtesy import CourteousSelector
-from agogic.control.desk import Desk
 from agogic.control.options import ControlOptions
-from agogic.control.osc import OscServer
-from agogic.control.oscquery import OscQuery
-from agogic.control.pages import Pages
+from agogic.control.requests import Requests
+from agogic.control.saved_state import SavedState
+from agogic.control.selector import YieldingSelector
+from agogic.control.servers import Servers
+from agogic.control.state import ControlState
 from agogic.control.ticker import Ticker
-from agogic.control.web import WebServer
+from agogic.live.link import Link, drain
 from agogic.models.parameters import Value
-from agogic.ports.link import Link, drain
-from agogic.presets.library import is_path
+from agogic.presets.library import is_path, load_named, load_preset
 from agogic.presets.preset import Binding, Preset
 from agogic.presets.watch import Watcher
 
 if TYPE_CHECKING:
-    from agogic.cli.options import Choices
+    from agogic.choices import Choices
+
+_Result = TypeVar("_Result")
 
 
 class Control:
-    """A context manager. Once it is entered, any thread may read its attributes and `messages`."""
-
-    port: int
-    osc_address: str
-    page_url: str
-    study_url: str
+    """A context manager. Once it is entered, any other thread may use it."""
 
     def __init__(
         self,
         choices: "Choices",
         link: Link,
-        options: ControlOptions,
+        options: ControlOptions | None,
         bindings: tuple[Binding, ...] = (),
         program: str = "",
     ) -> None:
-        """`bindings` and `program` are what was learned, and which of the preset's programs was playing."""
+        """`bindings` and `program` are what was learned, and which of the preset's programs was playing.
+
+        Without `options` there are no sockets.
+        """
         self._first_program = program
         self._choices = choices
         self._link = link
         self._options = options
         self._first_bindings = bindings
         self._last_fault = ""
+        self._servers: Servers | None = None
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
-            udp, tcp = stack.enter_context(sockets(self._options))
-            bound_host, self.port = udp.getsockname()[:2]
-            gate, host = Gate(self._options, bound_host), reachable_host(bound_host)
-            self.osc_address = f"[{host}]:{self.port}" if ":" in host else f"{host}:{self.port}"
-            token = f"?token={gate.token}" if gate.token else ""
-            self.page_url = f"http://{self.osc_address}/{token}"
-            self.study_url = f"http://{self.osc_address}/study{token}"
-
             # Windows's own kind of loop cannot watch a plain socket.
-            self._loop = asyncio.SelectorEventLoop(CourteousSelector(self._link))
+            self._loop = asyncio.SelectorEventLoop(YieldingSelector(self._link))
             self._loop.set_exception_handler(self._fault)
             stack.callback(self._loop.close)
-            self._open_desk(stack)
-            self._loop.run_until_complete(self._open_servers(udp, tcp, gate))
+            self._open_state(stack)
+            self._loop.run_until_complete(self._open_surfaces(stack))
             thread = Thread(target=self._loop.run_forever, name="control", daemon=True)
             thread.start()
             stack.callback(self._stop, thread)
-            if self._options.mdns:
-                stack.enter_context(announced(self._options.name, host, self.port))
+            if self._servers:
+                stack.enter_context(self._servers.announced())
             self._undo = stack.pop_all()
         return self
 
@@ -80,81 +69,138 @@ class Control:
         self._undo.close()
 
     @property
+    def port(self) -> int:
+        return self._servers.port if self._servers else 0
+
+    @property
+    def osc_address(self) -> str:
+        return self._servers.address if self._servers else ""
+
+    @property
+    def page_url(self) -> str:
+        return self._servers.url("") if self._servers else ""
+
+    @property
+    def study_url(self) -> str:
+        return self._servers.url("study") if self._servers else ""
+
+    @property
     def preset_name(self) -> str:
-        return self._desk.settled.preset.name
+        return self._state.settled.preset.name
 
     @property
     def live(self) -> Mapping[str, Value]:
-        return self._desk.settled.live
+        return self._state.settled.live
 
     @property
     def bindings(self) -> tuple[Binding, ...]:
         """Those that were learned."""
-        return self._desk.learned
+        return self._state.learned
 
     @property
     def ignored(self) -> int:
         """How many OSC messages were junk, or came from a sender that is not allowed."""
-        return self._console.ignored
+        return self._requests.ignored
 
     def messages(self) -> list[str]:
         """What the terminal has yet to show."""
-        return drain(self._desk.messages)
+        return drain(self._state.messages)
 
-    def _open_desk(self, stack: ExitStack) -> None:
+    def request(self, name: str, *arguments: object) -> None:
+        """Do what the OSC message `/agogic/NAME` does. Raises `AgogicError` where that is ignored."""
+        self._call(lambda: self._requests.request(name, arguments))
+
+    def saved(self) -> SavedState:
+        def gather() -> SavedState:
+            first, state = self._choices, self._state
+            style = state.style
+            return SavedState(
+                first.preset,
+                first.performance,
+                first.live,
+                style.preset.name,
+                style.live,
+                state.learned,
+                state.morph_name,
+            )
+
+        return self._call(gather)
+
+    def restore(self, saved: SavedState) -> None:
+        def take_up() -> None:
+            first = load_preset(saved.preset, saved.performance)
+            at_hand = {"", first.name, *(each.name for each in first.programs.values())}
+            for name in {saved.playing, saved.morph_target} - at_hand:
+                load_named(name)  # if it is missing, nothing has been changed yet
+            self._choices = replace(self._choices, preset=saved.preset, performance=saved.performance)
+            self._state.restore(saved, self._watch_first(), is_path(saved.preset))
+
+        self._call(take_up)
+
+    def _call(self, work: Callable[[], _Result]) -> _Result:
+        """Have the control thread do `work`, and wait until the engine has been told."""
+
+        async def run() -> _Result:
+            self._state.tick()
+            result = work()
+            self._state.tick()
+            return result
+
+        return asyncio.run_coroutine_threadsafe(run(), self._loop).result()
+
+    def _open_state(self, stack: ExitStack) -> None:
         soon: Callable[..., object] = self._loop.call_soon_threadsafe
-        watcher = Watcher(
-            on_preset=lambda preset: soon(self._desk.reloaded, preset),
-            on_error=lambda error: soon(self._desk.failed, error),
+        self._watcher = Watcher(
+            on_preset=lambda preset: soon(self._state.reloaded, preset),
+            on_error=lambda error: soon(self._state.failed, error),
             on_names=lambda names: soon(self._show_presets),
         )
-        preset = watcher.load(self._choices.preset, self._choices.performance)
-
-        def follow(name: str) -> Preset:
-            if name and name.lower() == self._desk.first_file.lower():
-                return watcher.load(self._choices.preset, self._choices.performance)
-            return watcher.load_named(name)
-
-        self._desk = Desk(preset, self._choices.live, self._link, follow)
-        self._desk.first_file = preset.name if is_path(self._choices.preset) else ""
-        self._desk.performance = self._choices.performance
-        self._console = Console(self._desk, self._choices.setup.lead)
-        if self._first_bindings:
-            self._desk.bind(self._first_bindings)
-        self._desk.resume(self._first_program)
-        stack.enter_context(watcher)
-
-    async def _open_servers(self, udp: socket.socket, tcp: socket.socket, gate: Gate) -> None:
-        ticker = Ticker(self._tick)
-        self._osc = OscServer(
-            udp, self._console, gate, self._options.reply_port, ticker.wake, self._link.give_way
+        first = self._choices
+        self._state = ControlState(
+            self._watch_first(), first.live, self._link, self._watch, is_path(first.preset), first.performance
         )
-        self._query = OscQuery(self._console, self._options.name, self.port)
-        self._pages = Pages(self._console, self._link, self._choices.setup, self._options)
-        self._desk.surfaces += [self._osc, self._query, self._pages, ticker]
-        self._desk.on_notice = self._pages.notify
-        self._web = WebServer(gate, self._pages, self._query, ticker.wake)
-        await self._web.start(tcp)
+        self._requests = Requests(self._state, first.setup.lead)
+        if self._first_bindings:
+            self._state.bind(self._first_bindings)
+        self._state.resume(self._first_program)
+        stack.enter_context(self._watcher)
+
+    def _watch_first(self) -> Preset:
+        return self._watcher.load(self._choices.preset, self._choices.performance)
+
+    def _watch(self, name: str) -> Preset:
+        if name and name.lower() == self._state.first_file.lower():
+            return self._watch_first()
+        return self._watcher.load_named(name)
+
+    async def _open_surfaces(self, stack: ExitStack) -> None:
+        ticker = Ticker(self._tick)
+        if self._options:
+            self._servers = Servers(
+                stack, self._options, self._requests, self._link, self._choices.setup, ticker.wake
+            )
+            self._state.attach(self._servers.surfaces, self._servers.notify)
+            await self._servers.start()
+        self._state.attach([ticker])
 
     def _tick(self) -> bool:
-        self._desk.tick()
-        self._osc.tick()
-        self._query.tick()
-        self._pages.tick()
-        return self._web.has_clients or self._osc.owes or self._desk.courier.waiting
+        self._state.tick()
+        busy = self._servers.tick() if self._servers else False
+        return busy or self._state.queue.waiting
 
     def _show_presets(self) -> None:
-        self._pages.show_all()
-        self._query.reshaped("/agogic/preset")
+        if self._servers:
+            self._servers.show_presets()
 
     def _fault(self, loop: asyncio.AbstractEventLoop, context: dict[str, object]) -> None:
         """A fault in control costs one line, and the music goes on."""
         fault = f"control: {context.get('exception') or context['message']!r}"
         if fault != self._last_fault:
             self._last_fault = fault
-            self._desk.messages.append(fault)
+            self._state.messages.append(fault)
 
     def _stop(self, thread: Thread) -> None:
         self._loop.call_soon_threadsafe(self._loop.stop)
         thread.join()
-        self._loop.run_until_complete(self._web.stop())
+        if self._servers:
+            self._loop.run_until_complete(self._servers.stop())

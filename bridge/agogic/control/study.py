@@ -10,9 +10,9 @@ from secrets import token_hex
 from time import perf_counter
 
 from agogic import folders
-from agogic.control.desk import Desk
+from agogic.control.state import ControlState
+from agogic.disk.atomic import write_atomically
 from agogic.errors import AgogicError, quoted
-from agogic.files.atomic import write_atomically
 from agogic.presets.preset import Macro
 
 PRESET = "inegales"
@@ -41,17 +41,19 @@ class _Trial:
 
 
 class Study:
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    """Control thread."""
+
+    def __init__(self, state: ControlState) -> None:
+        self._state = state
         self._trial: _Trial | None = None
 
     def begin(self, listener: str) -> tuple[str, ...]:
         """The present preset is used if it has the three macros, so that a study can have its own."""
         if len(listener) > MAX_LISTENER:
             raise AgogicError(f"a listener's name may have {MAX_LISTENER} characters at most")
-        desk = self._desk
+        state = self._state
         if not self._macros():
-            desk.choose(PRESET)
+            state.choose(PRESET)
         if not (macros := self._macros()):
             raise AgogicError(f"the study needs a preset with the macros {', '.join(CONTROLS)}")
         began = datetime.now().astimezone()
@@ -61,14 +63,14 @@ class Study:
         except OSError as error:
             raise AgogicError(f"cannot make {file.parent}: {error.strerror}") from error
         steps = {control: random.randint(0, _STEPS) for control in CONTROLS}
-        trial = _Trial(listener, desk.style.preset.name, macros, steps, file, began)
+        trial = _Trial(listener, state.style.preset.name, macros, steps, file, began)
         _log(trial, "start")
         self._trial = trial
-        desk.revert()
+        state.revert()
         for path in ("amount", "bypass", "push"):
-            desk.reset(path)
+            state.reset(path)
         for control in CONTROLS:
-            desk.set(f"macro/{control}", trial.position(control))
+            state.set(f"macro/{control}", trial.position(control))
         return CONTROLS
 
     def move(self, control: str, step: int) -> bool:
@@ -81,7 +83,7 @@ class Study:
         within = 0 <= trial.steps[control] + step <= _STEPS
         if within:
             trial.steps[control] += step
-            self._desk.set(f"macro/{control}", trial.position(control))
+            self._state.set(f"macro/{control}", trial.position(control))
         _log(trial, "move" if within else "limit", control)
         return trial.steps[control] in (0, _STEPS)
 
@@ -100,7 +102,7 @@ class Study:
         return self._trial
 
     def _macros(self) -> dict[str, Macro]:
-        macros = {macro.name: macro for macro in self._desk.style.preset.macros if macro.name in CONTROLS}
+        macros = {macro.name: macro for macro in self._state.style.preset.macros if macro.name in CONTROLS}
         return macros if len(macros) == len(CONTROLS) else {}
 
 

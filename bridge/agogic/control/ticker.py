@@ -9,7 +9,7 @@ _WAKEFUL_S = 1.0
 
 
 class Ticker:
-    """It is one of the desk's surfaces, so that every change wakes it."""
+    """It is one of the control state's surfaces, so that every change wakes it. Control thread."""
 
     def __init__(self, tick: Callable[[], bool]) -> None:
         """`tick` says whether there is more to do."""
@@ -33,8 +33,7 @@ class Ticker:
 
     def _run(self) -> None:
         quick = self._loop.time() < self._quick_until_s
-        self._next = self._loop.call_later(
-            QUICK_S if quick else SLOW_S, self._run
-        )  # first, as `tick` may fail
+        # First, as `tick` may fail.
+        self._next = self._loop.call_later(QUICK_S if quick else SLOW_S, self._run)
         if self._tick():
             self.wake()

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from agogic.control.console import Console
-from agogic.control.desk import Desk
+from agogic.control.requests import Requests
+from agogic.control.state import ControlState
+from agogic.live.link import LiveStatus
 from agogic.models.parameters import Kind, Param, Value
 from agogic.models.table import models, path_of
-from agogic.ports.link import LiveStatus
 
 View = dict[str, object]
 
@@ -23,29 +23,29 @@ def table_view() -> list[View]:
     ]
 
 
-def style_view(desk: Desk) -> View:
-    preset = desk.style.preset
+def style_view(state: ControlState) -> View:
+    preset = state.style.preset
     macros = {f"macro/{macro.name}": macro for macro in preset.macros}
-    bindings = [(binding, True) for binding in desk.learned] + [(b, False) for b in preset.bindings]
+    bindings = [(binding, True) for binding in state.learned] + [(b, False) for b in preset.bindings]
     return {
         "about": " ".join(preset.about.split()),
         "warnings": preset.warnings,
         "parts": [part.name for part in preset.parts],
         "dated": {"": list(preset.cues)} | {p.name: [*preset.cues, *p.cues] for p in preset.parts},
-        "macros": [_param_view(path, desk.params[path]) | {"step": m.step} for path, m in macros.items()],
+        "macros": [_param_view(path, state.params[path]) | {"step": m.step} for path, m in macros.items()],
         "bindings": [{"path": b.path, "controller": b.controller, "learned": own} for b, own in bindings],
     }
 
 
-def values_view(console: Console, names: Iterable[str]) -> View:
-    desk = console.desk
+def values_view(requests: Requests, names: Iterable[str]) -> View:
+    state = requests.state
     values: View = {}
     for name in names:
-        if name in desk.params:
-            values[name] = _shown(desk.params[name], desk.value(name))
-        elif len(arguments := console.read(name)) == 1:
+        if name in state.params:
+            values[name] = _shown(state.params[name], state.value(name))
+        elif len(arguments := requests.read(name)) == 1:
             values[name] = arguments[0]
-    return {"values": values, "live": list(desk.style.live)}
+    return {"values": values, "live": list(state.style.live)}
 
 
 def status_view(status: LiveStatus, ignored: int, delay_ms: float) -> View:

@@ -14,10 +14,10 @@ from websockets.asyncio.server import ServerConnection, serve
 from websockets.datastructures import Headers
 from websockets.http11 import Request, Response
 
-from agogic.control.access import Gate
-from agogic.control.client import Client, as_json
+from agogic.control.access import Access
 from agogic.control.oscquery import OscQuery
 from agogic.control.pages import Pages
+from agogic.control.websocket import WebSocket, as_json
 
 MAX_CLIENTS = 16
 _MAX_MESSAGE_BYTES = 16_384
@@ -42,9 +42,11 @@ class _Target(NamedTuple):
 
 
 class WebServer:
-    def __init__(self, gate: Gate, pages: Pages, query: OscQuery, wake: Callable[[], None]) -> None:
+    """Control thread."""
+
+    def __init__(self, access: Access, pages: Pages, query: OscQuery, wake: Callable[[], None]) -> None:
         self._wake = wake
-        self._gate = gate
+        self._access = access
         self._pages = pages
         self._query = query
         self._clients: set[ServerConnection] = set()
@@ -88,7 +90,7 @@ class WebServer:
         """A response, or None to go on and open a WebSocket."""
         headers, target = request.headers, _target(request)
         hosts, origins = headers.get_all("Host"), headers.get_all("Origin")
-        if len(hosts) != 1 or not self._gate.admits_site(hosts[0], origins):
+        if len(hosts) != 1 or not self._access.admits_site(hosts[0], origins):
             return _text(HTTPStatus.FORBIDDEN, "Open the link that agogic printed.")
         if getattr(request, "method", "GET") != "GET":
             return _text(HTTPStatus.METHOD_NOT_ALLOWED, "Values are set by OSC.")
@@ -97,8 +99,8 @@ class WebServer:
         upgrading = "Upgrade" in headers and "websocket" in str(headers.get_all("Upgrade")).lower()
         page = None if upgrading else _page_for(target, headers)
         only_query = page is None and target.path not in (_PAGE_SOCKET, _STUDY_SOCKET)
-        listed = only_query and self._gate.lists(connection.remote_address[0])
-        if not listed and not self._gate.admits_token(target.token):
+        listed = only_query and self._access.lists(connection.remote_address[0])
+        if not listed and not self._access.admits_token(target.token):
             return _text(HTTPStatus.FORBIDDEN, "This needs the token: open the link that agogic printed.")
         if upgrading:
             return self._refusal_of_socket(target)
@@ -118,7 +120,7 @@ class WebServer:
 
     async def _converse(self, connection: ServerConnection) -> None:
         assert connection.request
-        path, client = _target(connection.request).path, Client(connection)
+        path, client = _target(connection.request).path, WebSocket(connection)
         self._clients.add(connection)
         self._wake()
         try:
@@ -127,7 +129,7 @@ class WebServer:
             elif path == _STUDY_SOCKET:
                 await self._pages.serve_study(client)
             else:
-                await self._query.serve(client, self._gate.admits_osc(connection.remote_address[0]))
+                await self._query.serve(client, self._access.admits_osc(connection.remote_address[0]))
         finally:
             self._clients.discard(connection)
 

@@ -1,30 +1,23 @@
-"""Engine, ports, control and terminal, put together for `run` and `demo`."""
+"""The process around one instance, for `run` and `demo`: its signals, terminal and interpreter."""
 
 import gc
 import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from math import inf
 from time import monotonic, sleep
 from typing import Self
 
-from agogic.cli.options import Choices
-from agogic.clock.conductor import Conductor
-from agogic.clock.follower import Follower
+from agogic.choices import Choices
 from agogic.clock.timeline import Timeline
 from agogic.control.options import ControlOptions
-from agogic.control.service import Control
+from agogic.daemon.instance import Instance
+from agogic.daemon.status_text import status_line
 from agogic.daemon.terminal import Terminal
-from agogic.daemon.wording import status_line
-from agogic.engine.engine import Engine
-from agogic.engine.known import KnownPart
+from agogic.engine.reading.known_part import KnownPart
 from agogic.errors import AgogicError
-from agogic.models.table import models
 from agogic.ports.backend import Backend
-from agogic.ports.link import Link
-from agogic.ports.pump import Pump
 from agogic.presets.preset import Binding
 
 _TICK_S = 0.2
@@ -33,7 +26,10 @@ _SWITCH_S = 0.0002  # how long another thread may keep the engine's waiting
 
 
 class Daemon:
-    """A context manager: once it is entered the music flows, and leaving it releases every note."""
+    """A context manager: once it is entered the music flows, and leaving it releases every note.
+
+    Main thread.
+    """
 
     def __init__(
         self,
@@ -45,25 +41,17 @@ class Daemon:
         bindings: tuple[Binding, ...] = (),
         program: str = "",
     ) -> None:
-        """The timeline is by default our own baton in lead, and MIDI clock or JACK transport in follow."""
-        _prepare_models()
-        self.setup = backend.fit(choices.setup)
-        timeline = timeline or (Conductor() if self.setup.lead else Follower())
-        engine = Engine(self.setup, choices.style(), timeline, known)
-        self.link = Link(engine)
-        self.control = Control(replace(choices, setup=self.setup), self.link, options, bindings, program)
+        self.instance = Instance(choices, backend, options, timeline, known, bindings, program)
+        self.setup, self.link, self.control = self.instance.setup, self.instance.link, self.instance.control
         self.stopping = False
-        self._backend, self._pump = backend, Pump(engine, self.setup, timeline, self.link)
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
             stack.enter_context(self._stopped_by_signals())
             self._terminal = Terminal()
             stack.callback(self._terminal.close)
-            stack.enter_context(self.control)
             stack.enter_context(_tuned_interpreter())
-            stack.callback(self._backend.close)
-            self._backend.start(self._pump)
+            stack.enter_context(self.instance)
             self._undo = stack.pop_all()
         return self
 
@@ -76,7 +64,7 @@ class Daemon:
 
     def announce(self) -> None:
         """Print the ready line, the ports and the addresses."""
-        self.say(f"agogic is ready, playing {self.control.preset_name}", *self._backend.describe())
+        self.say(f"agogic is ready, playing {self.control.preset_name}", *self.instance.backend.describe())
         self.say(f"OSC       {self.control.osc_address} (UDP)", f"page      {self.control.page_url}")
 
     def serve(self, seconds: float = inf, until: Callable[[], object] = lambda: False) -> None:
@@ -85,7 +73,7 @@ class Daemon:
         logged_notes = 0
         while not (self.stopping or until()) and (left_s := start_s + seconds - monotonic()) > 0:
             sleep(min(_TICK_S, left_s))
-            if not self._backend.alive():
+            if not self.instance.backend.alive():
                 raise AgogicError("internal error: the timing thread has ended")
             self.say(*self.control.messages())
             status = self.link.status
@@ -111,12 +99,6 @@ class Daemon:
         finally:
             for number, handler in before.items():
                 signal.signal(number, handler)
-
-
-def _prepare_models() -> None:
-    """All of them, since any may be switched on in mid-phrase."""
-    for model in models().values():
-        model.prepare()
 
 
 @contextmanager

@@ -1,39 +1,36 @@
 """What a named instance keeps for its next run: the preset, the live values and the learned bindings."""
 
-import json
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import replace
 from math import inf
 from time import monotonic
-from typing import Any
 from urllib.parse import quote
 
 from agogic import folders
-from agogic.cli.options import Choices
-from agogic.engine.style import Style
+from agogic.choices import Choices
+from agogic.control.saved_state import SavedState, plain_values
+from agogic.disk.atomic import write_atomically
+from agogic.disk.text import read_bytes
 from agogic.errors import AgogicError
-from agogic.files.atomic import write_atomically
-from agogic.midi import CHANNELS
 from agogic.models.parameters import Value
 from agogic.presets.library import load_named
 from agogic.presets.preset import Binding
-from agogic.presets.text import read_bytes
+from agogic.style.style import Style
 
-VERSION = 1
 _WRITE_INTERVAL_S = 1.0
-_SPRUNG = "push"  # nobody is holding that fader any more
 
 
-class Memory:
-    """`recall` once, then `keep` as often as is convenient. Neither raises for a fault of the file."""
+class ResumeFile:
+    """`recall` once, then `keep` as often as is convenient. Neither raises for a fault of the file.
+
+    Main thread.
+    """
 
     def __init__(self, name: str, choices: Choices) -> None:
         self.path = folders.state() / "instances" / f"{quote(name, safe='')}.json"
         self.bindings: tuple[Binding, ...] = ()
         self.program = ""  # the one among the preset's programs that was playing
         self._choices = choices
-        self._asked = [choices.preset, choices.performance, _plain(choices.live)]
         self._messages: list[str] = []
         self._kept: object = None
         self._written_s = -inf
@@ -45,16 +42,13 @@ class Memory:
         if not self.path.exists():
             return self._choices
         try:
-            state = json.loads(read_bytes(self.path))
-            if state["version"] != VERSION:
-                raise AgogicError("it was kept by another version")
-            self.bindings = tuple(_binding(**each) for each in state["bindings"])
-            if state["asked"] == self._asked:
-                return self._take_up(style, state["preset"], state["live"])
+            saved, asked = SavedState.decode(read_bytes(self.path), str(self.path)), self._choices
+            self.bindings = saved.bindings
+            same_preset = (saved.preset, saved.performance) == (asked.preset, asked.performance)
+            if same_preset and saved.first_values == plain_values(asked.live):
+                return self._take_up(style, saved)
         except AgogicError as error:
             self._messages.append(f"cannot resume, so starting afresh: {error}")
-        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
-            self._messages.append(f"cannot resume, so starting afresh: {self.path} is damaged")
         return self._choices
 
     def keep(
@@ -63,8 +57,9 @@ class Memory:
         """Write these if they have changed: at most once a second, so that a killed run loses little."""
         if not final and monotonic() - self._written_s < _WRITE_INTERVAL_S:
             return
-        state = {"preset": preset, "live": _plain(live), "bindings": [asdict(each) for each in bindings]}
-        if (now := json.dumps({"version": VERSION, "asked": self._asked, **state}, indent=1)) != self._kept:
+        asked = self._choices
+        saved = SavedState(asked.preset, asked.performance, asked.live, preset, live, bindings)
+        if (now := saved.encode()) != self._kept:
             self._written_s = monotonic()
             self._write(now)
 
@@ -73,8 +68,8 @@ class Memory:
         messages, self._messages = self._messages, []
         return messages
 
-    def _take_up(self, style: Style, preset: str, values: Mapping[str, object]) -> Choices:
-        choices, program = self._choices, ""
+    def _take_up(self, style: Style, saved: SavedState) -> Choices:
+        choices, preset, program = self._choices, saved.playing, ""
         if preset != style.preset.name:
             programs = {each.name: each for each in style.preset.programs.values()}
             style = Style(programs.get(preset) or load_named(preset))
@@ -82,35 +77,17 @@ class Memory:
                 program = preset
             else:
                 choices = replace(choices, preset=preset, performance=None)
-        live = {}
-        for path, value in values.items():
-            with suppress(AgogicError):  # the preset may since have lost a part or a macro
-                live[path] = style.param(path).coerce(value)
-        live.pop(_SPRUNG, None)
+        live = saved.values_for(style)
         self.program = program
         self._messages.append(f"resumed {preset}; values set by hand: {len(live)}")
         return replace(choices, live=live)
 
-    def _write(self, text: str) -> None:
+    def _write(self, data: bytes) -> None:
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(self.path, text.encode())
-            self._kept, self._failing = text, False
+            write_atomically(self.path, data)
+            self._kept, self._failing = data, False
         except (OSError, AgogicError) as error:
             if not self._failing:
                 self._messages.append(f"the next run cannot resume: {error}")
             self._failing = True
-
-
-def _plain(live: Mapping[str, Value]) -> dict[str, float | str]:
-    """In their order, which decides between a macro and a value that it drives."""
-    return {path: value if isinstance(value, int | float) else str(value) for path, value in live.items()}
-
-
-def _binding(controller: Any, path: Any, channel: Any, low: Any, high: Any) -> Binding:
-    """Whatever passes here reaches the timing thread."""
-    if controller not in range(128) or channel not in (None, *CHANNELS) or not isinstance(path, str):
-        raise ValueError
-    if any(limit is not None and not -inf < limit < inf for limit in (low, high)):
-        raise ValueError
-    return Binding(int(controller), path, channel and int(channel), low, high)

@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from agogic import folders
+from agogic.disk.text import read_text
 from agogic.errors import AgogicError, nearest, quoted
-from agogic.presets.text import read_text
 
 VERSION = 1
 DEFAULT_NAME = "agogic"
@@ -26,7 +26,7 @@ Table = Mapping[str, Any]  # by flag, without its dashes
 
 
 @dataclass(frozen=True)
-class Settings:
+class SettingsFile:
     path: Path
     shared: Table = field(default_factory=dict)
     instances: Mapping[str, Table] = field(default_factory=dict)
@@ -69,21 +69,21 @@ def default_path() -> Path:
     return folders.config() / "settings.toml"
 
 
-def read_settings(path: Path | None = None) -> Settings:
+def read_settings(path: Path | None = None) -> SettingsFile:
     """Read the file at `path`, or else the user's own, which need not exist."""
     if path is None and not default_path().exists():
-        return Settings(default_path())
+        return SettingsFile(default_path())
     path = (path or default_path()).absolute()
     shared = _plain_keys(_parse(path))
     if not shared:
-        return Settings(path)
+        return SettingsFile(path)
     if (version := shared.pop("version", None)) != VERSION:
         unknown = "" if version is None else f"version {quoted(version)} is unknown; "
         raise AgogicError(f"{path}: {unknown}the file must begin with version = {VERSION}")
     instances = shared.pop("instance", {})
     if not isinstance(instances, dict) or not all(isinstance(table, dict) for table in instances.values()):
         raise AgogicError(f"{path}: {_HEADING}")
-    return Settings(path, shared, {name: _plain_keys(table) for name, table in instances.items()})
+    return SettingsFile(path, shared, {name: _plain_keys(table) for name, table in instances.items()})
 
 
 class SettingsCommand(click.Command):

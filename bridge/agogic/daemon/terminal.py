@@ -7,13 +7,13 @@ from collections import deque
 from contextlib import suppress
 from threading import Event, Thread
 
-from agogic.ports.link import drain
+from agogic.live.link import drain
 
 MAX_LINES = 256
 
 
 class Terminal:
-    """Lines scroll. On a screen, the status is redrawn below them."""
+    """Lines scroll. On a screen, the status is redrawn below them. Main thread."""
 
     def __init__(self, descriptor: int = 1) -> None:
         self.is_screen = os.isatty(descriptor)

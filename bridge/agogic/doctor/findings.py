@@ -8,12 +8,12 @@ from typing import NamedTuple
 from agogic import folders
 from agogic.control.access import PortTakenError, sockets
 from agogic.control.options import LOOPBACK
-from agogic.doctor.survey import Instance, System, has_pipewire
-from agogic.engine.style import Style
+from agogic.doctor.round_trip import PROBES, RoundTrip
+from agogic.doctor.survey import Configuration, System, has_pipewire
 from agogic.errors import AgogicError, quoted
-from agogic.ports.loopback import PROBES, RoundTrip
 from agogic.ports.names import resolve
 from agogic.presets.library import SUFFIXES, files_in, load_preset
+from agogic.style.style import Style
 
 _ROUND_TRIP_MS = 30.0  # of a host, which the track delay may make up for too
 _AUDIBLE_JITTER_MS = 2.0
@@ -48,7 +48,7 @@ def in_presets() -> Iterator[Finding]:
             yield _hint(f"{path} is not seen as a preset: save it as plain text, without {path.suffix}")
 
 
-def between(instances: Sequence[Instance]) -> Iterator[Finding]:
+def between(instances: Sequence[Configuration]) -> Iterator[Finding]:
     for first, second in combinations(instances, 2):
         if first.control.port and first.control.port == second.control.port:
             yield Finding(
@@ -57,7 +57,7 @@ def between(instances: Sequence[Instance]) -> Iterator[Finding]:
             )
 
 
-def in_instance(instance: Instance, systems: Sequence[System]) -> Iterator[Finding]:
+def in_instance(instance: Configuration, systems: Sequence[System]) -> Iterator[Finding]:
     name = instance.wiring.name
     usable = [each for each in systems if instance.backend in ("auto", each.kind)]
     running = next((each for each in systems if each.runs(name)), None)
@@ -88,7 +88,7 @@ def in_round_trip(trip: RoundTrip) -> Iterator[Finding]:
         yield _hint("this jitter will blur fine timing: try a smaller buffer, or the JACK backend")
 
 
-def _in_delay(instance: Instance, system: System | None) -> Iterator[Finding]:
+def _in_delay(instance: Configuration, system: System | None) -> Iterator[Finding]:
     setup = instance.choices.setup
     lookahead_ms, early_ms = setup.lookahead_ms, setup.notes_early_ms
     if early_ms and not -0.1 < early_ms - lookahead_ms < _ROUND_TRIP_MS:
@@ -104,7 +104,7 @@ def _in_delay(instance: Instance, system: System | None) -> Iterator[Finding]:
         )
 
 
-def _in_ports(instance: Instance, system: System) -> Iterator[Finding]:
+def _in_ports(instance: Configuration, system: System) -> Iterator[Finding]:
     sources, targets = system.ports or ([], [])
     if sys.platform == "win32" and not (instance.wiring.source and instance.wiring.target):
         yield _hint(
@@ -120,7 +120,7 @@ def _in_ports(instance: Instance, system: System) -> Iterator[Finding]:
         yield _hint(f"in and out are both {quoted(found['in'])}: if that is one cable, it is a feedback loop")
 
 
-def _in_control(instance: Instance) -> Iterator[Finding]:
+def _in_control(instance: Configuration) -> Iterator[Finding]:
     control = instance.control
     try:
         with sockets(control):

@@ -3,19 +3,14 @@
 import os
 from collections.abc import Mapping
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-import click
-
-from agogic.cli import run
-from agogic.cli.options import Choices, performance_options
-from agogic.control.options import ControlOptions, control_options
-from agogic.daemon.settings import Settings
-from agogic.errors import AgogicError
-from agogic.ports.backend import PortList, Unavailable, Wiring, list_ports
+from agogic.choices import Choices
+from agogic.control.options import ControlOptions
+from agogic.ports.backend import PortList, Unavailable, Wiring
 from agogic.ports.relay.client import open_client, others_ports
+from agogic.ports.systems import list_ports
 
 
 @dataclass(frozen=True)
@@ -31,7 +26,7 @@ class System:
 
 
 @dataclass(frozen=True)
-class Instance:
+class Configuration:
     """What `agogic run --name NAME` would be given."""
 
     backend: str
@@ -60,22 +55,3 @@ def _survey_jack() -> System:
 def has_pipewire() -> bool:
     runtime = os.environ.get("XDG_RUNTIME_DIR")
     return bool(runtime and Path(runtime, "pipewire-0").exists())
-
-
-def instance(name: str, settings: Settings) -> Instance:
-    """Read its flags just as `run` would. Raises `AgogicError` for what would keep it from starting."""
-    typed = [f"--name={name}", *([f"--settings={settings.path}"] if settings.path.exists() else [])]
-    try:
-        flags = run.command.make_context("run", typed).params
-    except click.ClickException as error:
-        raise AgogicError(error.format_message()) from None
-    gathered: dict[str, Any] = {}
-    performance_options(None)(control_options(lambda **given: gathered.update(given)))(**flags)
-    choices: Choices = gathered["choices"]
-    choices = replace(choices, setup=replace(choices.setup, notes_early_ms=flags["notes_early"]))
-    choices.style()
-    if flags["score"] and not flags["score"].is_file():
-        raise AgogicError(f"there is no score {flags['score']}")
-    lead = choices.setup.lead
-    wiring = Wiring(name, flags["source"], flags["target"], flags["clock_in"], flags["clock_out"], lead)
-    return Instance(flags["backend"], wiring, choices, gathered["control"])

@@ -3,17 +3,18 @@
 import json
 from pathlib import Path
 
-from agogic.engine.known import MAX_KNOWN_NOTES, KnownPart, Remembered
+from agogic.disk.atomic import write_atomically
+from agogic.disk.bounded import read_bounded
+from agogic.engine.reading.known_part import MAX_KNOWN_NOTES, KnownPart
+from agogic.engine.records import KnownNote
 from agogic.engine.setup import WHOLE_FILE, Setup
-from agogic.engine.style import Style
 from agogic.errors import AgogicError
-from agogic.files.atomic import write_atomically
-from agogic.files.bounded import read_bounded
 from agogic.files.render import rendition
 from agogic.files.smf import MidiFile, read_midi
 from agogic.midi import is_note_on
 from agogic.music.sheet import Marks
 from agogic.presets.preset import Preset
+from agogic.style.style import Style
 
 FORMAT, VERSION = "agogic rehearsal", 1
 MAX_REHEARSAL_BYTES = 16 * 2**20
@@ -69,7 +70,7 @@ def load_rehearsal(path: Path) -> KnownPart:
     for step, channel, pitch, velocity, pedalled, beats, end_pedalled, switched in sorted(
         rows, key=lambda r: r[0]
     ):
-        part.add(step, Remembered(channel, pitch, velocity, pedalled, beats, end_pedalled, switched))
+        part.add(step, KnownNote(channel, pitch, velocity, pedalled, beats, end_pedalled, switched))
     return part
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from agogic.midi import KEY_PRESSURE, NOTE_ON
 
-Source = tuple[int, int, int, bytes]  # tick, track, port, data
+TrackEvent = tuple[int, int, int, bytes]  # tick, track, port, data
 
 
 class Overlaps:
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[TrackEvent]) -> None:
         self.unended: set[int] = set()  # the strikes before which a note-off is missing, by index
         self.warning = ""
         # Of each key's strikes that are still down, each with the strike that came next.
@@ -28,7 +28,7 @@ class Overlaps:
                     self._compare(sources[strikes[-1][0]], sources[strikes[-1][1]], tick)
         self.unended.update(strike[1] for strikes in down.values() for strike in strikes if len(strike) > 1)
 
-    def _compare(self, first: Source, second: Source, end_tick: int) -> None:
+    def _compare(self, first: TrackEvent, second: TrackEvent, end_tick: int) -> None:
         if first[1] != second[1] and second[0] < end_tick:
             tracks, channel = f"{first[1] + 1} and {second[1] + 1}", first[3][0] % 16 + 1
             self.warning = (

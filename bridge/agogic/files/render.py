@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from agogic.engine.known import KnownPart
-from agogic.engine.messages import Played
+from agogic.engine.reading.known_part import KnownPart
+from agogic.engine.reports import Played
 from agogic.engine.setup import Setup
-from agogic.engine.style import Style
 from agogic.files.division import finer
-from agogic.files.playing import Playing, Progress
+from agogic.files.piece import PlayedPiece, Progress
 from agogic.files.smf import MidiFile
 from agogic.files.tracks import tracks_of
+from agogic.style.style import Style
 
 
 @dataclass
@@ -46,7 +46,7 @@ def rendition(
             progress(share / len(pieces))
 
     with _no_collector():
-        takes = [Playing(piece, style, setup, advanced, known) for piece in pieces]
+        takes = [PlayedPiece(piece, style, setup, advanced, known) for piece in pieces]
         division, ticks_factor = song.division, 1.0
         if takes and any(take.moved() for take in takes):
             division, ticks_factor = finer(song, max(take.usual_pace_ms() for take in takes), takes[0].leads)

@@ -7,9 +7,9 @@ from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from agogic.disk.atomic import write_atomically
+from agogic.disk.bounded import read_bounded
 from agogic.errors import AgogicError
-from agogic.files.atomic import write_atomically
-from agogic.files.bounded import read_bounded
 from agogic.midi import PRESSURE, PROGRAM, SYSEX, SYSEX_END
 from agogic.music.metre import Metre, MetreMap
 from agogic.music.sheet import Marks

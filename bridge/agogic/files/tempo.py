@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from agogic import midi
-from agogic.clock.baton import Baton
-from agogic.engine.style import Style
-from agogic.engine.stylist import Stylist
+from agogic.engine.shaping.conducted_tempo import ConductedTempo
+from agogic.engine.style_mixer import StyleMixer
 from agogic.music.metre import MetreMap
 from agogic.music.tempo_map import TempoMap
+from agogic.style.style import Style
 
 _MOST_STEPS = 200_000
 _FASTEST_MS, _SLOWEST_MS = 10.0, 16_000.0  # per beat; a tempo event holds little more
@@ -31,13 +31,13 @@ def curved(
     stride = max(1 / midi.TICKS_PER_BEAT, last_beat / _MOST_STEPS)
     beats = [n * stride for n in range(int(last_beat / stride) + 2)]
     beats += [beat for beat, message in events if message[0] < midi.KEY_PRESSURE]
-    stylist, baton, taken = Stylist(style, lambda _: None), Baton(), 0
+    mixer, conducted, taken = StyleMixer(style, lambda _: None), ConductedTempo(), 0
     paces = []
     for start, end in pairwise(_on_ticks(beats + written.beats, ticks_per_beat)):
         while taken < len(events) and events[taken][0] <= start:
-            stylist.consumes(events[taken][1], written.ms_at(start))
+            mixer.consumes(events[taken][1], written.ms_at(start))
             taken += 1
-        span_ms = baton.span_ms(stylist.target, metre, start, end, written.ms_per_beat_at(start))
+        span_ms = conducted.span_ms(mixer.target, metre, start, end, written.ms_per_beat_at(start))
         paces.append((start, span_ms / (end - start)))
     return _as_written(paces)
 

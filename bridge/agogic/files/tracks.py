@@ -2,13 +2,13 @@
 
 from operator import itemgetter
 
-from agogic.files.playing import Playing
+from agogic.files.piece import PlayedPiece
 from agogic.files.smf import META, TEMPO, Event, tempo_event
 
 _TEMPO = bytes((META, TEMPO))
 
 
-def tracks_of(playing: Playing, ticks_factor: float, division: int) -> list[list[Event]]:
+def tracks_of(playing: PlayedPiece, ticks_factor: float, division: int) -> list[list[Event]]:
     """Meta events stay at their ticks, and among the events that were around them."""
     if playing.song.timecode and playing.leads:
         ticks_factor = division / playing.ticks_per_beat

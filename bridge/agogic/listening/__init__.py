@@ -8,11 +8,11 @@ looks back more than two bars, so that playing from the middle soon sounds like 
 """
 
 from agogic.listening.harmony import Harmony, chord_at, harmony_at, key_at
-from agogic.listening.lines import ENSEMBLE, OWN, PART, TUNE, Event, Line
+from agogic.listening.lines import ENSEMBLE, OWN, PART, TUNE, Line, LineEvent
 from agogic.listening.ornaments import Ornament, ornament_of
 from agogic.listening.phrases import Level, Phrase, phrase_at, phrases_of
 from agogic.listening.punctuation import comma_weight
-from agogic.listening.symbols import Chord, Key
+from agogic.listening.symbols import Chord, Tonality
 from agogic.listening.voices import Voice, texture_at, voice_of
 
 __all__ = [
@@ -21,13 +21,13 @@ __all__ = [
     "PART",
     "TUNE",
     "Chord",
-    "Event",
     "Harmony",
-    "Key",
     "Level",
     "Line",
+    "LineEvent",
     "Ornament",
     "Phrase",
+    "Tonality",
     "Voice",
     "chord_at",
     "comma_weight",

@@ -9,7 +9,7 @@ from agogic.listening.lines import TUNE
 from agogic.listening.markers import Level, markers_of
 from agogic.listening.punctuation import comma_weight, tune_of
 from agogic.listening.scope import SLACK_BEATS, all_onsets, onsets_between
-from agogic.models.base import Scene
+from agogic.music.scene import Scene
 from agogic.music.sheet import Onset, Sheet
 
 _UPBEAT_BARS = 0.5  # a phrase may start this long before its bar line

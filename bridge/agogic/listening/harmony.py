@@ -9,9 +9,9 @@ from typing import NamedTuple
 from agogic.listening.markers import markers_of
 from agogic.listening.ornaments import ornament_of
 from agogic.listening.scope import SLACK_BEATS, all_onsets, hears_whole_piece, onsets_between
-from agogic.listening.symbols import DIMINISHED, MAJOR, MINOR, Chord, Key
+from agogic.listening.symbols import DIMINISHED, MAJOR, MINOR, Chord, Tonality
 from agogic.listening.voices import texture_at
-from agogic.models.base import Scene
+from agogic.music.scene import Scene
 from agogic.music.sheet import Onset
 
 # How much each degree speaks for a key: its tonic triad most, then the rest of its scale.
@@ -20,7 +20,7 @@ _DEGREES = {
     True: (3, -2, 1, 2, -2, 1, -2, 2.5, 1, -1.5, -1, 0),
 }
 _KEY_PROFILES = {
-    Key(tonic, minor): degrees[-tonic:] + degrees[:-tonic]
+    Tonality(tonic, minor): degrees[-tonic:] + degrees[:-tonic]
     for minor, degrees in _DEGREES.items()
     for tonic in range(12)
 }
@@ -44,15 +44,15 @@ class Harmony(NamedTuple):
     following: Chord | None
 
 
-def key_at(onset: Onset, scene: Scene | None = None) -> Key:
-    if scene and isinstance(stated := scene.settings_at("key", onset.beat).name, Key):
+def key_at(onset: Onset, scene: Scene | None = None) -> Tonality:
+    if scene and isinstance(stated := scene.settings_at("key", onset.beat).name, Tonality):
         return stated
     sheet, bar = onset.sheet, onset.bar
     if marked := markers_of(sheet).keys.at(onset.beat):
         return marked[0]
     whole = hears_whole_piece(sheet, scene)
     heard = None if whole else (bar.start_beat, sheet.last and sheet.last.beat)
-    keys: dict[object, Key] = sheet.memo.setdefault("keys", {})
+    keys: dict[object, Tonality] = sheet.memo.setdefault("keys", {})
     if heard not in keys:
         start_beat, end_beat = (bar.start_beat + bars * bar.length_beats for bars in (-1, _KEY_BARS_AHEAD))
         weights = _weights(all_onsets(sheet) if whole else onsets_between(onset, start_beat, end_beat))
@@ -97,7 +97,7 @@ def _cell(onset: Onset) -> tuple[float, float]:
     return start_beat, start_beat + size
 
 
-def _inferred(near: Onset, start_beat: float, end_beat: float, key: Key) -> Chord | None:
+def _inferred(near: Onset, start_beat: float, end_beat: float, key: Tonality) -> Chord | None:
     """The triad that covers most of what is known of a cell."""
     onsets = onsets_between(near, start_beat, end_beat)
     if not onsets:
@@ -109,7 +109,7 @@ def _inferred(near: Onset, start_beat: float, end_beat: float, key: Key) -> Chor
     return kept[1]
 
 
-def _best_triad(onsets: list[Onset], key: Key) -> Chord | None:
+def _best_triad(onsets: list[Onset], key: Tonality) -> Chord | None:
     weights, first = _weights(onsets), texture_at(onsets[0])
     for note in first.held:
         if note.onset.bar.number == onsets[0].bar.number:
@@ -124,7 +124,7 @@ def _best_triad(onsets: list[Onset], key: Key) -> Chord | None:
 
 
 @cache
-def _triads(key: Key) -> list[tuple[Chord, int, int, float]]:
+def _triads(key: Tonality) -> list[tuple[Chord, int, int, float]]:
     """Every triad, with its third, its fifth and how likely it is in a key."""
     usual = _USUAL_TRIADS[key.minor]
     return [

@@ -23,22 +23,22 @@ class Line:
     def length_beats(self, note: Note) -> float | None:
         return note.length_beats
 
-    def at(self, onset: Onset) -> "Event | None":
+    def at(self, onset: Onset) -> "LineEvent | None":
         note = self.pick(onset, None)
         return self.event(note) if note else None
 
-    def event(self, note: Note) -> "Event":
-        events: dict[Line, Event] | None = note.reading
+    def event(self, note: Note) -> "LineEvent":
+        events: dict[Line, LineEvent] | None = note.reading
         if events is None:
             events = note.reading = {}
         event = events.get(self)
         if event is None:
-            event = events[self] = Event(self, note)
+            event = events[self] = LineEvent(self, note)
         event.look_ahead()
         return event
 
 
-class Event:
+class LineEvent:
     """A note in a line, with the rest after it, if any. Good for the moment: ask the line again later."""
 
     __slots__ = (
@@ -64,23 +64,23 @@ class Event:
         self._settled_beat: float | None = None  # where the next note was, once that could not change
 
     @property
-    def next(self) -> "Event | None":
+    def next(self) -> "LineEvent | None":
         """The next note, if it is known, even after a rest."""
         return self.line.event(self._next) if self._next else None
 
     @property
-    def previous(self) -> "Event | None":
+    def previous(self) -> "LineEvent | None":
         """The note before, if it started within a bar of this one."""
         note = self._previous = self._previous or self._find_previous()
         return self.line.event(note) if note and note.onset.notes else None
 
     @property
-    def after(self) -> "Event | None":
+    def after(self) -> "LineEvent | None":
         """The next note, unless a rest comes first."""
         return self.line.event(self._next) if self._next and not self.rest_ms else None
 
     @property
-    def before(self) -> "Event | None":
+    def before(self) -> "LineEvent | None":
         """The note before, unless a rest lies between."""
         previous = self.previous
         return previous if previous and not previous.rest_ms else None
@@ -178,7 +178,7 @@ def _ends_by(note: Note, beat: float) -> bool:
     return note.length_beats is not None and note.onset.beat + note.length_beats < beat + OVERLAP_BEATS
 
 
-class _Part(Line):
+class _PlayerLines(Line):
     """The top note at every onset of one player. Start with `event`."""
 
     def pick(self, onset: Onset, near: Note | None) -> Note | None:
@@ -199,7 +199,7 @@ class _Tune(Line):
         return texture_at(onset).tune
 
 
-class Ensemble(Line):
+class EnsembleLine(Line):
     """Every onset of every part, by its highest note. A drum stands in where there is no other."""
 
     def pick(self, onset: Onset, near: Note | None) -> Note | None:
@@ -221,4 +221,4 @@ class Ensemble(Line):
         return longest
 
 
-OWN, PART, TUNE, ENSEMBLE = _Own(), _Part(), _Tune(), Ensemble()
+OWN, PART, TUNE, ENSEMBLE = _Own(), _PlayerLines(), _Tune(), EnsembleLine()

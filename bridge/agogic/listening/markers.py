@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from agogic.errors import AgogicError
 from agogic.listening.scope import SLACK_BEATS
-from agogic.listening.symbols import Chord, Key, parse_chord, parse_key
+from agogic.listening.symbols import Chord, Tonality, parse_chord, parse_key
 from agogic.music.sheet import Marks, Sheet
 
 T = TypeVar("T")
@@ -46,7 +46,7 @@ class Dated(Generic[T]):
 
 
 class Markers(NamedTuple):
-    keys: Dated[Key]
+    keys: Dated[Tonality]
     chords: Dated[Chord]
     phrases: Dated[Level]
     landmarks: Dated[str]
@@ -60,7 +60,7 @@ def markers_of(sheet: Sheet) -> Markers:
 
 
 def _read(marks: Marks) -> Markers:
-    keys = {beat: Key(tonic, minor) for beat, tonic, minor in marks.keys}
+    keys = {beat: Tonality(tonic, minor) for beat, tonic, minor in marks.keys}
     chords: dict[float, Chord] = {}
     phrases: dict[float, Level] = {}
     landmarks: dict[float, str] = {}

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from agogic.listening.lines import OWN, Event
+from agogic.listening.lines import OWN, LineEvent
 from agogic.music.sheet import Note
 
 _LONGEST_BEATS = 0.19  # under a sixteenth
@@ -35,12 +35,12 @@ def ornament_of(note: Note) -> Ornament | None:
     return None
 
 
-def _is_quick(event: Event) -> bool:
+def _is_quick(event: LineEvent) -> bool:
     limit_ms = min(_LONGEST_MS, _LONGEST_BEATS * event.onset.ms_per_beat)
     return event.ms is not None and event.ms < limit_ms and not event.rest_ms
 
 
-def _alternates(event: Event | None) -> bool:
+def _alternates(event: LineEvent | None) -> bool:
     """Whether two quick notes from here go a step away and back."""
     if not event or not event.interval or abs(event.interval) > 2 or not _is_quick(event):
         return False
@@ -48,7 +48,7 @@ def _alternates(event: Event | None) -> bool:
     return bool(after and _is_quick(after) and after.interval == -event.interval)
 
 
-def _ends_run(event: Event) -> bool:
+def _ends_run(event: LineEvent) -> bool:
     for _ in range(_MOST_GRACES):
         before = event.before
         if not before or not _is_quick(before):

@@ -12,8 +12,8 @@ from agogic.listening.cadences import end_near, find_starts
 from agogic.listening.lines import TUNE
 from agogic.listening.markers import Dated, Level, markers_of
 from agogic.listening.scope import SLACK_BEATS, all_onsets, hears_whole_piece, is_known, onsets_between
-from agogic.models.base import Scene, Settings
 from agogic.music.metre import Bar
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset, Sheet
 
 __all__ = ["USUAL_BARS", "Level", "Phrase", "phrase_at", "phrases_of"]
@@ -23,7 +23,7 @@ _MOST_MARKS = 64  # within one phrase
 _MOST_KEPT = 32
 _MEMO_NAMES = {level: level.name.lower() for level in Level}
 
-_Marks = Callable[[float], tuple[Level, float, float] | None]  # the mark in force, its start and its end
+_Boundaries = Callable[[float], tuple[Level, float, float] | None]  # the mark in force, its start and its end
 
 
 class Phrase(NamedTuple):
@@ -110,7 +110,7 @@ def _stated(scene: Scene, beat: float) -> tuple[Level, float, float] | None:
     return None if entry.level == "auto" else (Level[entry.level.upper()], entry.start_beat, entry.end_beat)
 
 
-def _marked(onset: Onset, level: Level, marks: _Marks, scene: Scene | None) -> Phrase | None:
+def _marked(onset: Onset, level: Level, marks: _Boundaries, scene: Scene | None) -> Phrase | None:
     if not (opening := _opening(onset.beat, level, marks)):
         return None
     end_beat, closes = opening[2], level
@@ -129,7 +129,7 @@ def _marked(onset: Onset, level: Level, marks: _Marks, scene: Scene | None) -> P
     return Phrase(opening[1], end_beat, max(_last_beat(onset, end_beat), opening[1]), closes)
 
 
-def _opening(beat: float, level: Level, marks: _Marks) -> tuple[Level, float, float] | None:
+def _opening(beat: float, level: Level, marks: _Boundaries) -> tuple[Level, float, float] | None:
     for _ in range(_MOST_MARKS):
         mark = marks(beat) if beat >= 0 else None
         if not mark or mark[0] <= level:

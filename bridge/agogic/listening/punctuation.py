@@ -6,10 +6,10 @@ from statistics import fmean
 from typing import NamedTuple
 
 from agogic.listening.harmony import stated_chord
-from agogic.listening.lines import TUNE, Event
+from agogic.listening.lines import TUNE, LineEvent
 from agogic.listening.scope import SLACK_BEATS, all_onsets, hears_whole_piece
 from agogic.listening.symbols import MAJOR
-from agogic.models.base import Scene
+from agogic.music.scene import Scene
 from agogic.music.sheet import Sheet
 
 _BARS_BEHIND = 1.5  # from the note after the comma; telling the tune from the rest takes half a bar more
@@ -33,7 +33,7 @@ class _Context(NamedTuple):
     mean_beats: float | None  # of all the piece's notes and rests, if it is known
 
 
-def comma_weight(event: Event, scene: Scene | None = None, since_beat: float | None = None) -> float:
+def comma_weight(event: LineEvent, scene: Scene | None = None, since_beat: float | None = None) -> float:
     """How strongly a group ends with this note of the `TUNE`; 0 if none does."""
     sheet = event.onset.sheet
     if hears_whole_piece(sheet, scene):
@@ -47,7 +47,7 @@ def comma_weight(event: Event, scene: Scene | None = None, since_beat: float | N
     return weight if weight and weight >= _TYPICAL_WEIGHT / 2 else 0.0
 
 
-def tune_of(sheet: Sheet) -> Iterator[Event]:
+def tune_of(sheet: Sheet) -> Iterator[LineEvent]:
     return filter(None, map(TUNE.at, all_onsets(sheet)))
 
 
@@ -62,7 +62,7 @@ def _all_commas(sheet: Sheet, scene: Scene | None) -> dict[float, float]:
     return {beat: weight for beat, weight in weights.items() if weight >= least}
 
 
-def _contested(event: Event, context: _Context) -> float | None:
+def _contested(event: LineEvent, context: _Context) -> float | None:
     """The weight, unless a neighbour of the same pitch has a better one."""
     weight = _against_earlier(event, context, 8)
     if weight is not None and event.interval == 0 and (after := event.after):
@@ -72,7 +72,7 @@ def _contested(event: Event, context: _Context) -> float | None:
     return weight
 
 
-def _against_earlier(event: Event, context: _Context, depth: int) -> float | None:
+def _against_earlier(event: LineEvent, context: _Context, depth: int) -> float | None:
     weight = _weight(event, context)
     before = event.before if weight is not None and depth else None
     if weight is not None and before and before.interval == 0 and before.onset.beat > context.since_beat:
@@ -82,7 +82,7 @@ def _against_earlier(event: Event, context: _Context, depth: int) -> float | Non
     return weight
 
 
-def _weight(event: Event, context: _Context) -> float | None:
+def _weight(event: LineEvent, context: _Context) -> float | None:
     """The evidence for a comma. None is no evidence, which differs from evidence that sums to 0."""
     if _flows_on(event, context):
         return None
@@ -116,7 +116,7 @@ def _weight(event: Event, context: _Context) -> float | None:
     return sum(found)
 
 
-def _flows_on(event: Event, context: _Context) -> bool:
+def _flows_on(event: LineEvent, context: _Context) -> bool:
     """The common case, told cheaply: no leap, no rest, no chord to resolve on, and no shorter note next."""
     interval = event.interval
     if interval is None or abs(interval) >= 3 or not event.ms or not (after := event.after) or not after.ms:
@@ -127,7 +127,7 @@ def _flows_on(event: Event, context: _Context) -> bool:
     return not before or not stated_chord(before.onset, before.onset.beat, context.scene)
 
 
-def _window(event: Event, context: _Context) -> list[_Span | None]:
+def _window(event: LineEvent, context: _Context) -> list[_Span | None]:
     """Two notes or rests on each side. One whose end is still to come is taken to move as the line did."""
     earlier: list[_Span | None] = []
     reached = event
@@ -140,7 +140,7 @@ def _window(event: Event, context: _Context) -> list[_Span | None]:
         earlier *= 2
     usual_beats = earlier[-1].beats if earlier and earlier[-1] else 1.0
     later: list[_Span | None] = []
-    ahead: Event | None = event
+    ahead: LineEvent | None = event
     while ahead and len(later) < 3:
         later += _spans(ahead, usual_beats)
         reached, ahead = ahead, ahead.next
@@ -154,7 +154,7 @@ def _mean_beats(window: list[_Span | None], context: _Context) -> float:
     return context.mean_beats or sum(lengths) / len(lengths)
 
 
-def _spans(event: Event, usual_beats: float) -> list[_Span]:
+def _spans(event: LineEvent, usual_beats: float) -> list[_Span]:
     onset = event.onset
     if event.ms is None:  # still down
         return [_Span(event.pitch, max(usual_beats, round(min(onset.sheet.known_beat - onset.beat, 64), 1)))]
@@ -165,7 +165,7 @@ def _spans(event: Event, usual_beats: float) -> list[_Span]:
     return [note, _Span(None, round(rest_beats, 4))]
 
 
-def _opening_rest(first: Event) -> list[_Span]:
+def _opening_rest(first: LineEvent) -> list[_Span]:
     return [_Span(None, min(first.onset.beat, first.onset.bar.length_beats))] if first.onset.beat > 0 else []
 
 
@@ -175,7 +175,7 @@ def _is_step(first: _Span | None, second: _Span | None) -> bool:
     return 1 <= abs(second.pitch - first.pitch) <= 2
 
 
-def _resolves(event: Event, context: _Context) -> bool:
+def _resolves(event: LineEvent, context: _Context) -> bool:
     """Whether this note leans on the next, over a chord that is stated."""
     interval, after = event.interval, event.after
     stated = stated_chord(event.onset, event.onset.beat, context.scene) if interval else None

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from math import inf
 
-from agogic.models.base import Scene
+from agogic.music.scene import Scene
 from agogic.music.sheet import Note, Onset, Sheet
 
 SLACK_BEATS = 1e-3  # positions closer than this are the same

@@ -25,7 +25,7 @@ _SHAPES = {  # the first name of a shape is the one shown
 }
 
 
-class Key(NamedTuple):
+class Tonality(NamedTuple):
     tonic: int  # C is 0
     minor: bool
 
@@ -41,12 +41,12 @@ class Chord(NamedTuple):
         return _NAMES[self.root] + next(name for name, shape in _SHAPES.items() if shape == self.shape)
 
 
-def parse_key(text: str) -> Key:
+def parse_key(text: str) -> Tonality:
     """Read `Eb`, `F# minor` or `Am`."""
     tonic, mode = _split(text)
     if tonic is None or mode not in _MODES:
         raise AgogicError(f"{quoted(text)} is not a key such as C, Eb major or F# minor")
-    return Key(tonic, _MODES[mode])
+    return Tonality(tonic, _MODES[mode])
 
 
 def parse_chord(text: str) -> Chord:

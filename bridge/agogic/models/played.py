@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from agogic.models.base import Model, Needs, Scene, Settings, Touch
+from agogic.models.base import Model, Needs, Touch
 from agogic.models.parameters import Kind, Length, Param
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Note, Onset
 
 _TOGETHER_STEPS, _TOGETHER_MS = 0.56, 91.0  # notes this close belong to one gesture
@@ -23,7 +24,7 @@ class _Gesture(NamedTuple):
     awaited_ms: float  # from this note to its main note
 
 
-class Played(Model):
+class PlayedTiming(Model):
     """Scales a player's own distance from the grid. Chords keep their spread, and grace notes their place."""
 
     name = "played"
@@ -57,7 +58,7 @@ def _joined(note: Note, step_beats: float) -> _Gesture | None:
     """The gesture that the player's last notes began, if this one belongs to it."""
     if not (before := next(_neighbours(note, forwards=False), None)):
         return None
-    gesture, gap_ms = before.onset.memo.get(Played.name, {}).get(note.player), _gap_ms(before, note)
+    gesture, gap_ms = before.onset.memo.get(PlayedTiming.name, {}).get(note.player), _gap_ms(before, note)
     if not gesture or gap_ms > gesture.left_ms:
         return None
     if gap_ms < max(_together_ms(note, step_beats), gesture.awaited_ms + _CHORD_MS):

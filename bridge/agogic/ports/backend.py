@@ -1,6 +1,5 @@
-"""What the daemon asks of a MIDI system, and the choice among them."""
+"""What the daemon asks of a MIDI system."""
 
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from threading import Thread
@@ -10,10 +9,9 @@ from agogic.errors import AgogicError
 
 if TYPE_CHECKING:
     from agogic.engine.setup import Setup
-    from agogic.ports.pump import Pump
+    from agogic.live.runner import Runner
 
 BACKENDS = ("auto", "jack", "rtmidi")
-STALE_MS = 200.0  # a note-on later than this is better left out
 
 
 class Unavailable(AgogicError):
@@ -56,7 +54,7 @@ class Backend:
         """The setup as these ports can keep it."""
         return setup
 
-    def start(self, pump: "Pump") -> None:
+    def start(self, runner: "Runner") -> None:
         raise NotImplementedError
 
     def alive(self) -> bool:
@@ -68,40 +66,6 @@ class Backend:
 
     def close(self) -> None:
         """Release every note, and give up the ports. It may be called again."""
-
-
-def open_backend(kind: str, wiring: Wiring) -> Backend:
-    """`auto` takes JACK where a server is running, and otherwise the system's own MIDI."""
-    causes = []
-    for each in ("jack", "rtmidi") if kind == "auto" else (kind,):
-        try:
-            return _open(each, wiring)
-        except Unavailable as error:
-            causes.append(str(error))
-    if len(causes) == 1 or sys.platform != "linux":
-        raise Unavailable(causes[-1])
-    raise Unavailable(f"no MIDI system: {'; or '.join(causes)}")
-
-
-def list_ports(kind: str) -> PortList:
-    """The ports of `jack` or `rtmidi`. Raises `Unavailable` if there is no such system."""
-    if kind == "jack":
-        from agogic.ports import jack_path
-
-        return jack_path.list_ports()
-    from agogic.ports import rtmidi_ports
-
-    return rtmidi_ports.list_ports()
-
-
-def _open(kind: str, wiring: Wiring) -> Backend:
-    if kind == "jack":
-        from agogic.ports.jack_path import JackPath
-
-        return JackPath(wiring)
-    from agogic.ports.rtmidi_path import RtMidiPath
-
-    return RtMidiPath(wiring)
 
 
 def port_lines(system: str, wiring: Wiring, connected: Mapping[str, str]) -> list[str]:

@@ -17,7 +17,10 @@ _ALSA_CLIENTS = Path("/proc/asound/seq/clients")
 
 
 class RtPort:
-    """One of our ports, virtual or attached to another program's. It can be opened again and again."""
+    """One of our ports, virtual or attached to another program's. It can be opened again and again.
+
+    One thread at a time.
+    """
 
     def __init__(self, client: str, role: str, on_message: Callable[[bytes], None] | None = None) -> None:
         """With `on_message` it is an input, and calls that from a thread of RtMidi's."""

@@ -5,7 +5,7 @@ from contextlib import suppress
 from threading import Lock
 from time import sleep
 
-from agogic.ports.link import Link
+from agogic.live.link import Link
 
 LEAST_SPIN_MS, MOST_SPIN_MS = 0.3, 2.5
 _SPIN_SHARE = 0.1  # of the time, at most, however dense the notes
@@ -14,6 +14,8 @@ _COARSE_MS = 17.0 if sys.platform == "win32" else 0.0  # there, only `sleep` has
 
 
 class Sleeper:
+    """The engine's thread sleeps, and any thread may wake it."""
+
     def __init__(self, spins: bool = True) -> None:
         self.spin_ms = MOST_SPIN_MS  # until the machine has shown that less will do
         self._spins = spins
@@ -32,7 +34,7 @@ class Sleeper:
             woken = self._woken_before(link, min(work_ms, send_ms - spin_ms))
             if woken or link.now_ms() < send_ms - spin_ms:
                 return
-            link.sending_ms = send_ms
+            link.expect_send(send_ms)
         while link.now_ms() < send_ms and self._alarm.locked():
             pass
         self._alarm.acquire(blocking=False)

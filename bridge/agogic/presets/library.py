@@ -9,7 +9,7 @@ from pathlib import Path
 from agogic import folders
 from agogic.errors import AgogicError, nearest, quoted
 from agogic.presets.preset import Preset
-from agogic.presets.reader import Link, XmlPreset, read_preset
+from agogic.presets.reader import Reference, XmlPreset, read_preset
 from agogic.presets.xmltree import read_xml
 
 SUFFIXES = (".xml", ".mpm")  # of two files with one name, the first counts
@@ -157,7 +157,7 @@ class Loader:
         target = self._follow(preset.morph_link)
         return _gathering(replace(preset, morph_target=target), [target])
 
-    def _follow(self, link: Link) -> Preset:
+    def _follow(self, link: Reference) -> Preset:
         try:
             return self.read(link.path)
         except AgogicError as error:

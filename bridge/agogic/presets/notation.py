@@ -1,17 +1,15 @@
-"""How a preset spells names, dates, keys and channels. Each reader has its writer."""
+"""How a preset spells names, dates and channels. Each reader has its writer."""
 
 import re
 from collections.abc import Callable, Collection
 
 from agogic.errors import AgogicError, quoted
-from agogic.models.layers.keyswitch import Keyswitch
 from agogic.models.parameters import Kind, Param, parse_number
+from agogic.music.keys import format_set, parse_set
 from agogic.presets.preset import Date
 
 MAX_BAR = 99_999
 
-_KEY = r"[a-g][#b]?-?[0-9]|[0-9]{1,3}"
-_PLAIN_SIGNS = str.maketrans("–—−♯♭", "---#b")
 _SWITCH = Param("", 0, kind=Kind.SWITCH)
 
 
@@ -79,48 +77,8 @@ def parse_channel(text: str) -> int:
 
 def parse_channels(text: str) -> frozenset[int]:
     """Read `2` or `1-4, 7` as channels counted from 0."""
-    return _parse_set(text, r"[0-9]{1,3}", parse_channel, "2, or 1-4 7")
+    return parse_set(text, r"[0-9]{1,3}", parse_channel, "2, or 1-4 7")
 
 
 def format_channels(channels: Collection[int]) -> str:
-    return _format_set(channels, lambda channel: str(channel + 1))
-
-
-def parse_keys(text: str) -> frozenset[int]:
-    """Read `C0-B0, F#7` or `12-23`. Middle C is C4, or 60."""
-    return _parse_set(text, _KEY, _parse_key, "C1-B2 or 24-47")
-
-
-def parse_key_range(text: str) -> range:
-    keys = parse_keys(text)
-    if not keys or len(keys) != max(keys) - min(keys) + 1:
-        raise AgogicError(f"{quoted(text)} should be one unbroken range, such as C1-B2")
-    return range(min(keys), max(keys) + 1)
-
-
-def format_keys(keys: Collection[int]) -> str:
-    return _format_set(keys, lambda key: str(Keyswitch(key)))
-
-
-def _parse_key(word: str) -> int:
-    return Keyswitch.read(word).pitch or 0
-
-
-def _parse_set(text: str, pattern: str, parse: Callable[[str], int], example: str) -> frozenset[int]:
-    words = re.sub(" ?- ?", "-", " ".join(text.lower().translate(_PLAIN_SIGNS).split()))
-    members: set[int] = set()
-    for item in () if words == "none" else re.split("[ ,;]+", words, maxsplit=128):
-        if not (match := re.fullmatch(f"({pattern})(?:-({pattern}))?", item)):
-            raise AgogicError(f"{quoted(text)} should be like {example}")
-        first, last = parse(match[1]), parse(match[2] or match[1])
-        if first > last:
-            raise AgogicError(f"{quoted(item)} should go from low to high")
-        members.update(range(first, last + 1))
-    return frozenset(members)
-
-
-def _format_set(members: Collection[int], spell: Callable[[int], str]) -> str:
-    firsts = [member for member in sorted(members) if member - 1 not in members]
-    lasts = [member for member in sorted(members) if member + 1 not in members]
-    runs = (spell(a) if a == b else f"{spell(a)}-{spell(b)}" for a, b in zip(firsts, lasts, strict=True))
-    return " ".join(runs) or "none"
+    return format_set(channels, lambda channel: str(channel + 1))

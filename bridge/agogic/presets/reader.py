@@ -8,27 +8,20 @@ from typing import NamedTuple, Protocol, TypeVar
 
 from agogic.errors import AgogicError, quoted
 from agogic.models.parameters import Value, parse_length, parse_number
+from agogic.music.keys import parse_key_range, parse_keys
 from agogic.music.metre import Metre, MetreMap, parse_metre
 from agogic.presets.controls import read_bindings, read_macros
 from agogic.presets.entries import Definitions, Entries, by_name
 from agogic.presets.grammar import MAX_ENTRIES, MAX_PARTS, VERSION, check_form
 from agogic.presets.idle import idle_settings
-from agogic.presets.notation import (
-    MAX_BAR,
-    parse_channel,
-    parse_channels,
-    parse_key_range,
-    parse_keys,
-    parse_switch,
-    whole,
-)
+from agogic.presets.notation import MAX_BAR, parse_channel, parse_channels, parse_switch, whole
 from agogic.presets.preset import Part, Preset
 from agogic.presets.xmltree import Element
 
 T = TypeVar("T")
 
 
-class Link(NamedTuple):
+class Reference(NamedTuple):
     """A preset that a file points to, and the `file:line` where it does so."""
 
     path: Path
@@ -43,8 +36,8 @@ class XmlPreset(Preset):
     performance: str | None = None  # of the parent, if that is an MPM file
     definitions: Definitions = field(default_factory=dict)
     loaded: tuple[tuple[Path, Value], ...] = ()  # the values that came from files of their own
-    morph_link: Link | None = None
-    program_links: Mapping[int, Link] = field(default_factory=dict)
+    morph_link: Reference | None = None
+    program_links: Mapping[int, Reference] = field(default_factory=dict)
 
 
 class Files(Protocol):
@@ -165,11 +158,11 @@ def _metre(root: Element) -> MetreMap | None:
     return MetreMap.from_bars(changes.items(), pickup_beats) if changes else None
 
 
-def _morph_link(root: Element, find: Callable[[str], Path]) -> Link | None:
+def _morph_link(root: Element, find: Callable[[str], Path]) -> Reference | None:
     elements = root.find_all("morph")
     if len(elements) > 1:
         raise elements[1].error(f"there is already a <morph>, on line {elements[0].line}")
-    return Link(elements[0].require("to", find), elements[0].where) if elements else None
+    return Reference(elements[0].require("to", find), elements[0].where) if elements else None
 
 
 def _with_programs(base: XmlPreset, root: Element, find: Callable[[str], Path]) -> XmlPreset:
@@ -178,12 +171,12 @@ def _with_programs(base: XmlPreset, root: Element, find: Callable[[str], Path]) 
     if not elements:
         return base
     channel = elements[0].read("channel", parse_channel, None)
-    links: dict[int, Link] = {}
+    links: dict[int, Reference] = {}
     for element in elements:
         number = element.require("number", whole(1, 128))
         if number - 1 in links:
             raise element.error(f"program {number} is already taken")
         if element.read("channel", parse_channel, None) != channel:
             raise element.error(f"every <program> must have the same channel as on line {elements[0].line}")
-        links[number - 1] = Link(element.require("preset", find), element.where)
+        links[number - 1] = Reference(element.require("preset", find), element.where)
     return replace(base, program_links=links, program_channel=channel)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from agogic import folders
+from agogic.disk.atomic import write_atomically
 from agogic.errors import AgogicError, quoted
-from agogic.files.atomic import write_atomically
 from agogic.models.parameters import Value
 from agogic.models.table import split_part
 from agogic.presets.library import FACTORY, Loader, files_in

@@ -16,10 +16,10 @@ from watchdog import events
 from watchdog.observers import Observer
 
 from agogic import folders
+from agogic.disk.text import read_bytes
 from agogic.errors import AgogicError
 from agogic.presets.library import SUFFIXES, Loader, preset_names
 from agogic.presets.preset import Preset
-from agogic.presets.text import read_bytes
 
 _SETTLE_S = 0.03  # one save is several events
 _GRACE_S = 0.15  # a file may be empty or absent for this long in the middle of a save
@@ -31,7 +31,7 @@ _WRITES: list[type[events.FileSystemEvent]] = [  # not reads, which a reload wou
     events.FileDeletedEvent,
 ]
 
-Recipe = Callable[[Loader], Preset]
+Load = Callable[[Loader], Preset]
 
 
 class Watcher:
@@ -73,7 +73,7 @@ class Watcher:
         self._thread.join()
         self._alarm.stop()
 
-    def _choose(self, recipe: Recipe) -> Preset:
+    def _choose(self, recipe: Load) -> Preset:
         attempt = _Attempt(recipe)
         if isinstance(attempt.outcome, AgogicError):
             raise attempt.outcome
@@ -129,7 +129,7 @@ class Watcher:
 class _Attempt:
     """One load, with the state of every file that it read or looked for."""
 
-    def __init__(self, recipe: Recipe) -> None:
+    def __init__(self, recipe: Load) -> None:
         self.recipe = recipe
         self.digests: dict[Path, object] = {}
         self._stamps: dict[Path, object] = {}

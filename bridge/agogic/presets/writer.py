@@ -11,11 +11,12 @@ from agogic import folders
 from agogic.errors import AgogicError
 from agogic.models.parameters import Kind, Length, Param, Value
 from agogic.models.table import lookup, models, path_of
+from agogic.music.keys import format_keys
 from agogic.music.metre import MetreMap
 from agogic.presets.entries import SONG_START
 from agogic.presets.grammar import VERSION
 from agogic.presets.library import FACTORY, preset_files
-from agogic.presets.notation import format_channels, format_date, format_keys, format_number
+from agogic.presets.notation import format_channels, format_date, format_number
 from agogic.presets.preset import Binding, Cue, Date, Macro, Part, Preset
 from agogic.presets.reader import XmlPreset
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NoReturn, TypeVar
 from xml.parsers import expat
 
+from agogic.disk.text import read_text
 from agogic.errors import AgogicError, nearest, quoted
-from agogic.presets.text import read_text
 
 MAX_DEPTH = 32
 MAX_ELEMENTS = 100_000

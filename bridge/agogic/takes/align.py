@@ -9,23 +9,23 @@ from agogic.errors import AgogicError
 from agogic.takes.matcher import agreement, match
 from agogic.takes.quantise import quantise
 from agogic.takes.rewrite import rewritten
-from agogic.takes.take import Note, Take
+from agogic.takes.take import RecordedNote, Recording
 
 _SAME_PIECE = 0.5  # least agreement
 
 
 class Pair(NamedTuple):
-    written: Note
-    played: Note
+    written: RecordedNote
+    played: RecordedNote
 
 
 @dataclass(frozen=True)
 class Alignment:
-    take: Take
-    score: Take
+    take: Recording
+    score: Recording
     pairs: list[Pair]  # in written order
-    extra: list[Note]  # played, but not written
-    missing: list[Note]  # written, but not played
+    extra: list[RecordedNote]  # played, but not written
+    missing: list[RecordedNote]  # written, but not played
     own_grid: bool  # the score is only the take, quantised
     warnings: tuple[str, ...] = ()
 
@@ -42,13 +42,13 @@ class Alignment:
         )
 
 
-def align(take: Take, score: Take | None = None, grid_beats: float | None = None) -> Alignment:
+def align(take: Recording, score: Recording | None = None, grid_beats: float | None = None) -> Alignment:
     """Match `take` to `score` or, without one, quantise it: to `grid_beats`, or to what suits each beat."""
     warnings = [*take.song.warnings, *(score.song.warnings if score else ())]
     own_grid = score is None
     if score is None:
         written = quantise(take, grid_beats)
-        score = Take(take.name, rewritten(take, written), _in_order(written), take.tempo, take.metre)
+        score = Recording(take.name, rewritten(take, written), _in_order(written), take.tempo, take.metre)
         played = {on_grid: note for note, on_grid in written.items()}
         if _ignores_click(take):
             warnings.append(f"{take.name} does not seem to follow its own click; a score would serve better")
@@ -70,11 +70,11 @@ def align(take: Take, score: Take | None = None, grid_beats: float | None = None
     )
 
 
-def _in_order(written: dict[Note, Note]) -> list[Note]:
+def _in_order(written: dict[RecordedNote, RecordedNote]) -> list[RecordedNote]:
     return sorted(written.values(), key=lambda note: (note.beat, note.pitch, note.channel))
 
 
-def _ignores_click(take: Take) -> bool:
+def _ignores_click(take: Recording) -> bool:
     """Whether the onsets favour no phase of any usual grid."""
     phases = np.array([note.beat for note in take.notes]) * 2j * np.pi
     pull = max(abs(np.exp(phases * steps).mean()) for steps in (1, 2, 3, 4))

@@ -15,7 +15,7 @@ from agogic.takes.fit import fit
 from agogic.takes.plane import Point, place
 from agogic.takes.replay import Replay
 from agogic.takes.rewrite import rewritten
-from agogic.takes.take import Take
+from agogic.takes.take import Recording
 from agogic.takes.terms import preset_of
 
 JSON_VERSION = 1
@@ -99,6 +99,6 @@ def _with_plain_score(alignment: Alignment) -> Alignment:
         pace = take.tempo.ms_at(beats) / beats
         song.tracks = [[e for e in track if e.data[:2] != bytes((META, TEMPO))] for track in song.tracks]
         song.tracks[0].insert(0, tempo_event(0, pace))
-    score = Take.of(song, take.name)
+    score = Recording.of(song, take.name)
     pairs = [Pair(score.placed(note, note.beat, note.end_beat), played) for played, note in plain.items()]
     return replace(alignment, score=score, pairs=pairs)

@@ -8,7 +8,7 @@ import numpy as np
 
 from agogic.music.metre import MetreMap
 from agogic.takes.curves import Array, Curve, Performance
-from agogic.takes.take import Note
+from agogic.takes.take import RecordedNote
 
 _UNITS_PER_BEAT = 100  # browsers draw very small SVG units badly
 _MOST_LINES = 2000
@@ -36,8 +36,8 @@ class Chart:
         played: Performance,
         metre: MetreMap | None,
         fitted: Performance | None = None,
-        extra: Sequence[Note] = (),
-        missing: Sequence[Note] = (),
+        extra: Sequence[RecordedNote] = (),
+        missing: Sequence[RecordedNote] = (),
     ) -> None:
         """Without a `metre`, the ruler counts beats."""
         self._played, self._metre, self._fitted, self._extra = played, metre, fitted, extra

@@ -7,7 +7,7 @@ from math import ceil, floor
 import numpy as np
 from numpy.typing import NDArray
 
-from agogic.engine.messages import Played
+from agogic.engine.reports import Played
 from agogic.midi import DRUM_CHANNEL
 from agogic.takes.align import Alignment
 

@@ -14,7 +14,7 @@ from agogic.takes.report import tiles, write_page
 _ASPECT_NAMES = {"spread": "chord spread"}
 
 
-class _Row(NamedTuple):
+class _FindingRow(NamedTuple):
     model: str
     weight: str
     settings: str
@@ -56,7 +56,7 @@ def _shares(analysis: Analysis) -> dict[str, str]:
     }
 
 
-def _rows(analysis: Analysis) -> list[_Row]:
+def _rows(analysis: Analysis) -> list[_FindingRow]:
     rows = []
     for name, model in models().items():
         own = {p.partition("/")[2]: v for p, v in analysis.values.items() if p.startswith(f"{name}/")}
@@ -68,7 +68,9 @@ def _rows(analysis: Analysis) -> list[_Row]:
                 else f"{key} {value}"
                 for key, value in own.items()
             )
-            rows.append(_Row(name, weight, ", ".join(settings), (getdoc(model) or "").partition("\n")[0]))
+            rows.append(
+                _FindingRow(name, weight, ", ".join(settings), (getdoc(model) or "").partition("\n")[0])
+            )
     return rows
 
 

@@ -16,7 +16,7 @@ from agogic.models.table import models
 from agogic.takes.curves import Array
 from agogic.takes.regression import PRICE, solve
 from agogic.takes.replay import ASPECTS, RESOLUTION, Replay
-from agogic.takes.terms import CHANGE, ENDING, LEVEL, SPEED, TERMS, Estimate, Term, Weights, values_of
+from agogic.takes.terms import CHANGE, ENDING, LEVEL, SPEED, TERMS, Estimate, Term, TermWeights, values_of
 
 _ROUNDS, _STEPS = 5, 4
 _SURVEYED_NOTES = 800
@@ -36,7 +36,7 @@ class Fit:
     """The search under one way of playing: in follow or in lead, and with some `fixed` parameters."""
 
     def __init__(
-        self, replay: Replay, lead: bool, fixed: Mapping[str, Value], start: Weights | None = None
+        self, replay: Replay, lead: bool, fixed: Mapping[str, Value], start: TermWeights | None = None
     ) -> None:
         self.lead, self.fixed, self._replay = lead, fixed, replay
         self._slopes: dict[Term, Array] = {}
@@ -97,14 +97,14 @@ class Fit:
         self._move(weights, self._hear(weights))
         return self
 
-    def _try(self, weights: Weights) -> tuple[float, dict[Term, float]]:
+    def _try(self, weights: TermWeights) -> tuple[float, dict[Term, float]]:
         """The cost and the weights to be expected once the terms that have slopes have adjusted to these."""
         self._move(weights, self._hear(weights))
         goal = {term: weight for term, weight in weights.items() if term not in self._slopes} | self._solve()
         changes = (slope * (goal.get(t, 0.0) - weights.get(t, 0.0)) for t, slope in self._slopes.items())
         return self._cost(goal, self._heard + sum(changes)), goal
 
-    def _move(self, weights: Weights, heard: Array) -> None:
+    def _move(self, weights: TermWeights, heard: Array) -> None:
         self.weights, self._heard, self.cost = dict(weights), heard, self._cost(weights, heard)
 
     def refine(self) -> "Fit":
@@ -125,7 +125,7 @@ class Fit:
             guess[SPEED] = 0.0 if _BPM in self.fixed else 100 * take.speed - 100
         return {term: float(np.clip(weight, *term.limits)) for term, weight in guess.items()}
 
-    def _hear(self, weights: Weights) -> Array:
+    def _hear(self, weights: TermWeights) -> Array:
         return self._replay.measure(self._replay.play({**self.fixed, **values_of(weights)}, self.lead))
 
     def _probe(self, terms: Iterable[Term]) -> None:
@@ -160,7 +160,7 @@ class Fit:
             if self.cost > before - PRICE:
                 return
 
-    def _step(self, goal: Weights) -> None:
+    def _step(self, goal: TermWeights) -> None:
         """Go as far towards `goal` as helps. Time may have to hold back where level need not."""
         start = self.weights
         for time_share, level_share in ((1.0, 1.0), (0.4, 1.0), (0.1, 1.0), (0.3, 0.3)):
@@ -187,7 +187,7 @@ class Fit:
         left = variances(trust * (2 - trust) * errors**2)
         return trust * ~self._waiting / left[aspect], left
 
-    def _cost(self, weights: Weights, heard: Array) -> float:
+    def _cost(self, weights: TermWeights, heard: Array) -> float:
         return float(self._counts @ np.log(self._errors(heard)[1])) + PRICE * len(weights)
 
     def estimates(self) -> dict[Term, Estimate]:
@@ -233,17 +233,19 @@ class Fit:
         return {term: weight for term, weight in best.items() if not term.shapes or _can_shape(term, best)}
 
 
-def _can_shape(term: Term, weights: Weights) -> bool:
+def _can_shape(term: Term, weights: TermWeights) -> bool:
     return any(term.shapes and not other.shapes and other.path.startswith(term.shapes) for other in weights)
 
 
-def _agrees(term: Term, weights: Weights) -> bool:
+def _agrees(term: Term, weights: TermWeights) -> bool:
     """Whether none of its rivals is among these."""
     chosen = dict(other.given for other in weights if other.given)
     return not term.given or chosen.get(*term.given) == term.given[1]
 
 
-def _towards(start: Weights, goal: Weights, time_share: float, level_share: float) -> dict[Term, float]:
+def _towards(
+    start: TermWeights, goal: TermWeights, time_share: float, level_share: float
+) -> dict[Term, float]:
     """Part of the way to `goal`. A term whose rival has been chosen goes at once."""
     weights = {}
     for term in (*start, *goal):

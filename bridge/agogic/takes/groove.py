@@ -18,11 +18,10 @@ from agogic.models.parameters import Length, Value
 from agogic.models.table import lookup
 from agogic.presets.preset import Part, Preset
 from agogic.takes.align import Alignment, Pair, align
+from agogic.takes.curves import Array
 from agogic.takes.ornaments import grace_notes
-from agogic.takes.take import Note
-
-Array = NDArray[np.float64]
-Whole = NDArray[np.int64]
+from agogic.takes.sequence import Whole
+from agogic.takes.take import RecordedNote
 
 _STEPS_BEATS = (1 / 4, 1 / 3, 1 / 6, 1 / 8, 1 / 12)
 _ON_STEP_SHARE = 0.85  # of the notes, for a step to be fine enough
@@ -43,7 +42,7 @@ def extract_groove(
     balance: bool = True,
 ) -> Preset:
     """`drums` takes every channel for a kit. `balance` gives each drum the velocity it had in the take."""
-    groove = _Groove(alignment, step_beats, bars, drums)
+    groove = _GridSteps(alignment, step_beats, bars, drums)
     parts = []
     for (channel, key), members in groove.parts().items():
         values = groove.rows(members, with_lengths=key is None)
@@ -69,7 +68,7 @@ def extract_groove(
     return Preset("groove", about, shared | everyone, parts=tuple(parts))
 
 
-class _Groove:
+class _GridSteps:
     def __init__(self, alignment: Alignment, step_beats: float | None, bars: int, drums: bool) -> None:
         self._drums = drums
         bar_at, graces = alignment.score.metre.bar_at, grace_notes(alignment.take.notes)
@@ -97,10 +96,10 @@ class _Groove:
         self._length = np.log([_held_share(pair) for pair in self.pairs])
         self._pitched = np.array([not self.is_drum(note) for note in self.notes])
 
-    def is_drum(self, note: Note) -> bool:
+    def is_drum(self, note: RecordedNote) -> bool:
         return self._drums or note.drum
 
-    def _part_of(self, note: Note) -> int:
+    def _part_of(self, note: RecordedNote) -> int:
         return note.player * 256 + (note.pitch if self.is_drum(note) else 128)
 
     def parts(self) -> dict[tuple[int, int | None], NDArray[np.bool_]]:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agogic.takes.sequence import line_up
-from agogic.takes.take import Note
+from agogic.takes.take import RecordedNote
 
 _CHORD_MS = 45.0
 _LEEWAY_MS = 250.0  # of a note from the rest of its chord
@@ -24,15 +24,15 @@ _WRONG_MS, _WRONG_SEMITONES = 70.0, 2
 _MOST_CANDIDATES = 8
 _ROUNDS = 3
 
-Pairing = dict[Note, Note]  # written: played
+Pairing = dict[RecordedNote, RecordedNote]  # written: played
 
 
-class _Due(NamedTuple):
+class _Expected(NamedTuple):
     time_ms: float
     leeway_ms: float
 
 
-def match(played: Sequence[Note], written: Sequence[Note]) -> Pairing:
+def match(played: Sequence[RecordedNote], written: Sequence[RecordedNote]) -> Pairing:
     """Both in order of time. A pair's pitches differ where a wrong note was played."""
     pairs = _by_order(played, written)
     if len(pairs) < max(len(played), len(written)):
@@ -43,19 +43,19 @@ def match(played: Sequence[Note], written: Sequence[Note]) -> Pairing:
     return pairs | _wrong_notes(played, _due_times(written, pairs), pairs)
 
 
-def agreement(played: Sequence[Note], written: Sequence[Note], pairs: Pairing) -> float:
+def agreement(played: Sequence[RecordedNote], written: Sequence[RecordedNote], pairs: Pairing) -> float:
     """The share of the shorter side's notes that are paired, and not alone in that among their neighbours."""
     right = {note: partner for note, partner in pairs.items() if note.pitch == partner.pitch}
     theirs, ours = _in_runs(written, set(right)), _in_runs(_chords_upwards(played), set(right.values()))
     return sum(note in theirs and right[note] in ours for note in right) / min(len(played), len(written))
 
 
-def _in_runs(notes: Sequence[Note], paired: set[Note]) -> set[Note]:
+def _in_runs(notes: Sequence[RecordedNote], paired: set[RecordedNote]) -> set[RecordedNote]:
     runs = (list(run) for inside, run in groupby(notes, paired.__contains__) if inside)
     return {note for run in runs if len(run) >= min(2, len(notes)) for note in run}
 
 
-def _chords_upwards(notes: Iterable[Note]) -> list[Note]:
+def _chords_upwards(notes: Iterable[RecordedNote]) -> list[RecordedNote]:
     chord_ms, keyed = -np.inf, []
     for note in notes:
         if note.start_ms - chord_ms > _CHORD_MS:
@@ -64,22 +64,22 @@ def _chords_upwards(notes: Iterable[Note]) -> list[Note]:
     return [note for _, note in sorted(keyed, key=lambda entry: (entry[0], entry[1].pitch))]
 
 
-def _by_order(played: Sequence[Note], written: Sequence[Note]) -> Pairing:
+def _by_order(played: Sequence[RecordedNote], written: Sequence[RecordedNote]) -> Pairing:
     ours, theirs = _chords_upwards(played), _chords_upwards(written)
     path = line_up(np.array([note.pitch for note in ours]), np.array([note.pitch for note in theirs]))
     return {theirs[column]: ours[row] for row, column in path}
 
 
-def _by_click(played: Sequence[Note], written: Sequence[Note]) -> Pairing:
+def _by_click(played: Sequence[RecordedNote], written: Sequence[RecordedNote]) -> Pairing:
     """A take on its score's grid can be paired even where all bars are alike, as in a drum part."""
     beats, times_ms = [note.beat for note in played], [note.start_ms for note in played]
     centres = np.array([note.beat for note in written])
     early, late = (np.interp(centres + side * _CLICK_LEEWAY_BEATS, beats, times_ms) for side in (-1, 1))
     due = zip(written, ((early + late) / 2).tolist(), ((late - early) / 2).tolist(), strict=True)
-    return _by_time(played, {note: _Due(time_ms, leeway_ms) for note, time_ms, leeway_ms in due})
+    return _by_time(played, {note: _Expected(time_ms, leeway_ms) for note, time_ms, leeway_ms in due})
 
 
-def _due_times(written: Sequence[Note], pairs: Pairing) -> dict[Note, _Due]:
+def _due_times(written: Sequence[RecordedNote], pairs: Pairing) -> dict[RecordedNote, _Expected]:
     """When each note was due, going by the others: its own partner may be a mistake."""
     chords = [(at, list(notes)) for at, notes in groupby(written, lambda note: note.start_ms)]
     heard = {at: times for at, notes in chords if (times := [pairs[n].start_ms for n in notes if n in pairs])}
@@ -92,15 +92,15 @@ def _due_times(written: Sequence[Note], pairs: Pairing) -> dict[Note, _Due]:
             if note in pairs and pairs[note].start_ms in others:
                 others.remove(pairs[note].start_ms)
             if len(others) > 1:
-                due[note] = _Due(median([*others, between.time_ms]), _LEEWAY_MS + between.leeway_ms / 4)
+                due[note] = _Expected(median([*others, between.time_ms]), _LEEWAY_MS + between.leeway_ms / 4)
             elif others:
-                due[note] = _Due((3 * others[0] + between.time_ms) / 4, between.leeway_ms)
+                due[note] = _Expected((3 * others[0] + between.time_ms) / 4, between.leeway_ms)
             else:
                 due[note] = between
     return due
 
 
-def _between(at: float, known: Sequence[float], times_ms: Sequence[float]) -> _Due:
+def _between(at: float, known: Sequence[float], times_ms: Sequence[float]) -> _Expected:
     """The played time of the written time `at`, from the chords on either side of it."""
     index = bisect_left(known, at)
     before, after = index - 1, index + (known[index : index + 1] == [at])
@@ -109,22 +109,22 @@ def _between(at: float, known: Sequence[float], times_ms: Sequence[float]) -> _D
     elif after == len(known):
         before, after = max(before - 4, 0), before
     if before >= after:
-        return _Due(times_ms[0] + at - known[0], 4 * _LEEWAY_MS)
+        return _Expected(times_ms[0] + at - known[0], 4 * _LEEWAY_MS)
     pace = max(times_ms[after] - times_ms[before], 0.0) / (known[after] - known[before])
     nearest_ms = pace * min(abs(at - known[before]), abs(at - known[after]))
     leeway_ms = _LEEWAY_MS + min(nearest_ms, 8 * _LEEWAY_MS) * (1 if known[before] < at < known[after] else 2)
-    return _Due(times_ms[before] + pace * (at - known[before]), leeway_ms)
+    return _Expected(times_ms[before] + pace * (at - known[before]), leeway_ms)
 
 
-def _by_time(played: Sequence[Note], due: dict[Note, _Due]) -> Pairing:
+def _by_time(played: Sequence[RecordedNote], due: dict[RecordedNote, _Expected]) -> Pairing:
     """Within each channel first, which tells instruments in unison apart; then across them."""
     pairs: Pairing = {}
-    keys: list[Callable[[Note], Hashable]] = [lambda note: note.pitch]
+    keys: list[Callable[[RecordedNote], Hashable]] = [lambda note: note.pitch]
     if len({note.channel for note in played} & {note.channel for note in due}) > 1:
         keys.insert(0, lambda note: (note.channel, note.pitch))
     for key in keys:
         taken = set(pairs.values())
-        groups: dict[Hashable, tuple[list[Note], list[Note]]] = defaultdict(lambda: ([], []))
+        groups: dict[Hashable, tuple[list[RecordedNote], list[RecordedNote]]] = defaultdict(lambda: ([], []))
         for side, notes in enumerate(
             ((n for n in played if n not in taken), (n for n in due if n not in pairs))
         ):
@@ -137,11 +137,13 @@ def _by_time(played: Sequence[Note], due: dict[Note, _Due]) -> Pairing:
 
 class _Chain(NamedTuple):
     worth: float
-    pair: tuple[Note, Note] | None = None
+    pair: tuple[RecordedNote, RecordedNote] | None = None
     rest: "_Chain | None" = None
 
 
-def _in_order(played: Sequence[Note], written: Sequence[Note], due: dict[Note, _Due]) -> Pairing:
+def _in_order(
+    played: Sequence[RecordedNote], written: Sequence[RecordedNote], due: dict[RecordedNote, _Expected]
+) -> Pairing:
     """The closest pairing of one pitch's notes that keeps their order."""
     times_ms = [note.start_ms for note in played]
     best = [_Chain(0.0)]  # using only the first 0, 1, 2 ... played notes; the last holds from there on
@@ -169,7 +171,9 @@ def _in_order(played: Sequence[Note], written: Sequence[Note], due: dict[Note, _
     return dict(pairs)
 
 
-def _wrong_notes(played: Sequence[Note], due: dict[Note, _Due], pairs: Pairing) -> Pairing:
+def _wrong_notes(
+    played: Sequence[RecordedNote], due: dict[RecordedNote, _Expected], pairs: Pairing
+) -> Pairing:
     """A neighbouring key struck just when a missing note was due stands for it."""
     taken = set(pairs.values())
     spare = [note for note in played if note not in taken and not note.drum]

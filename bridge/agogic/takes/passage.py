@@ -10,7 +10,7 @@ from agogic.takes.align import Alignment
 from agogic.takes.calculus import Warp
 from agogic.takes.ornaments import grace_notes
 from agogic.takes.structure import SLACK_BEATS, Structure
-from agogic.takes.take import Note
+from agogic.takes.take import RecordedNote
 
 _LEGATO_BEATS = 0.13  # a written note may overlap the next by this much
 _DETACHED_SHARE = 0.3  # of its length; or stop this much short of it
@@ -20,8 +20,8 @@ _DETACHED_SHARE = 0.3  # of its length; or stop this much short of it
 class Tone:
     """A played note, as it stands now."""
 
-    played: Note
-    written: Note | None
+    played: RecordedNote
+    written: RecordedNote | None
     start_ms: float = field(init=False)
     length_ms: float = field(init=False)
     velocity: float = field(init=False)
@@ -39,7 +39,7 @@ class Tone:
 
 
 @dataclass(eq=False)
-class Chord:
+class PlayedChord:
     """The notes written at one beat. A single note is a chord too."""
 
     beat: float
@@ -62,13 +62,13 @@ class Passage:
                 self.tones[mains[note]].graces.append(self.tones[note])
         plain = (pair for pair in alignment.pairs if pair.played not in mains)
         self.chords = [
-            Chord(beat, [self.tones[pair.played] for pair in pairs])
+            PlayedChord(beat, [self.tones[pair.played] for pair in pairs])
             for beat, pairs in groupby(plain, lambda pair: self.structure.beat_of(pair.written))
         ]
         self.loose = [self.tones[note] for note in alignment.extra if note not in mains]
         self._beats = [chord.beat for chord in self.chords]
 
-    def _main_notes(self, alignment: Alignment) -> dict[Note, Note]:
+    def _main_notes(self, alignment: Alignment) -> dict[RecordedNote, RecordedNote]:
         """Grace notes are those written as such, and those that sound so and have no beat of their own."""
         played = dict(alignment.pairs)
         mains = {}
@@ -90,7 +90,7 @@ class Passage:
         (first, first_ms), (last, last_ms) = points[0], points[-1]
         return Warp(points, (last_ms - first_ms) / (last - first) if last > first else 1.0)
 
-    def next_beat(self, chord: Chord, tone: Tone) -> float:
+    def next_beat(self, chord: PlayedChord, tone: Tone) -> float:
         """Where the note's own line goes on: at the onset that it is written up to, or else at its rest."""
         end_beat = max(tone.written.end_beat if tone.written else 0.0, chord.beat + 2 * SLACK_BEATS)
         length = end_beat - chord.beat

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from agogic import folders
-from agogic.models.base import Settings
 from agogic.models.rules.emotion import Emotion
 from agogic.models.table import lookup
+from agogic.music.scene import Settings
 from agogic.presets.library import load_preset
 from agogic.takes.curves import Array
 from agogic.takes.terms import LEVEL, SPEED, Estimate, Term

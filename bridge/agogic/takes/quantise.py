@@ -8,7 +8,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from agogic.takes.ornaments import grace_notes
-from agogic.takes.take import Note, Take
+from agogic.takes.take import RecordedNote, Recording
 
 _SCATTER_BEATS = 0.05  # of a fair player about the grid
 _COLLISION_COST = 2.5  # of putting two chords on one grid point
@@ -36,7 +36,7 @@ class _Grid(NamedTuple):
         return self.cost + misses / (2 * _SCATTER_BEATS**2) + _COLLISION_COST * (len(steps) - len(set(steps)))
 
 
-def quantise(take: Take, grid_beats: float | None = None) -> dict[Note, Note]:
+def quantise(take: Recording, grid_beats: float | None = None) -> dict[RecordedNote, RecordedNote]:
     """Each note as it would be written: on `grid_beats`, or on whichever division suits each beat."""
     graces = {g: main for g, main in grace_notes(take.notes).items() if main.beat - g.beat < _CRUSHED_BEATS}
     players = defaultdict(list)
@@ -56,13 +56,13 @@ def quantise(take: Take, grid_beats: float | None = None) -> dict[Note, Note]:
     return written
 
 
-def _on_step(take: Take, beat: float, step_beats: float) -> float:
+def _on_step(take: Recording, beat: float, step_beats: float) -> float:
     start = take.metre.bar_at(beat).start_beat
     return max(start + round((beat - start) / step_beats) * step_beats, 0.0)
 
 
-def _chords(notes: Iterable[Note]) -> list[list[Note]]:
-    chords: list[list[Note]] = []
+def _chords(notes: Iterable[RecordedNote]) -> list[list[RecordedNote]]:
+    chords: list[list[RecordedNote]] = []
     for note in notes:
         if chords and _joins(chords[-1], note):
             chords[-1].append(note)
@@ -71,7 +71,7 @@ def _chords(notes: Iterable[Note]) -> list[list[Note]]:
     return chords
 
 
-def _joins(chord: Sequence[Note], note: Note) -> bool:
+def _joins(chord: Sequence[RecordedNote], note: RecordedNote) -> bool:
     first, last = chord[0], chord[-1]
     if note.start_ms - first.start_ms <= _TOGETHER_MS and note.beat - first.beat <= _TOGETHER_BEATS:
         return True
@@ -108,7 +108,7 @@ def _likely_grids(beats: Sequence[Sequence[float]]) -> list[_Grid]:
     return [*grids, _Grid.even(6, 4.0), _Grid.even(8, 4.5)]
 
 
-def _written_end(note: Note, beat: float, onsets: Sequence[float], step_beats: float) -> float:
+def _written_end(note: RecordedNote, beat: float, onsets: Sequence[float], step_beats: float) -> float:
     """The onset that the note is held to, or nearly. Before a rest, its length in whole steps."""
     length = note.end_beat - note.beat
     index = bisect_left(onsets, beat + max(0.75 * length, 1e-6))

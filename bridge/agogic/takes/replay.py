@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from agogic.engine.drift import KNEE
-from agogic.engine.messages import Played
+from agogic.engine.reports import Played
 from agogic.engine.setup import WHOLE_FILE, Setup
-from agogic.engine.style import Style
+from agogic.engine.shaping.drift import KNEE
 from agogic.files.render import perform
 from agogic.files.smf import MidiFile
 from agogic.models.parameters import Value
 from agogic.presets.preset import Date
+from agogic.style.style import Style
 from agogic.takes.align import Alignment
 from agogic.takes.curves import Array, Performance
-from agogic.takes.take import Take
+from agogic.takes.take import Recording
 from agogic.takes.terms import preset_of
 
 ASPECTS = ("timing", "spread", "loudness", "articulation")
@@ -110,7 +110,7 @@ class Replay:
         return Date(bar.number, max(float(beat) - bar.start_beat, 0.0) / bar.metre.unit_beats)
 
 
-def _around(score: Take, first_beat: float, last_beat: float) -> MidiFile:
+def _around(score: Recording, first_beat: float, last_beat: float) -> MidiFile:
     """The score without the notes that lie far outside a passage."""
     far = (n for n in score.notes if not first_beat - _CONTEXT_BEATS <= n.beat <= last_beat + _CONTEXT_BEATS)
     dropped = {place for note in far for place in (note.on, note.off)}

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from agogic.engine.messages import Played
-from agogic.files.atomic import write_atomically
+from agogic.disk.atomic import write_atomically
+from agogic.engine.reports import Played
 from agogic.music.metre import MetreMap
 from agogic.takes.chart import Chart
 from agogic.takes.curves import Performance

@@ -11,7 +11,7 @@ from agogic.takes.align import Alignment, align
 from agogic.takes.calculus import Warp
 from agogic.takes.passage import Passage, Tone
 from agogic.takes.rewrite import Follow, rewritten
-from agogic.takes.take import Take
+from agogic.takes.take import Recording
 
 _SHORTEST_MS = 10.0  # no note is made shorter than this, nor measured against a shorter span
 
@@ -29,7 +29,7 @@ class Reshaping:
     lead: float = 1.0
     keep: str = "proportion"  # the measure of articulation
     voice: str | int | None = None  # `melody`, `bass` or a channel: the one that is retimed, and that leads
-    other: Take | None = None  # to blend with, before all else
+    other: Recording | None = None  # to blend with, before all else
     mix: float = 0.5
 
 

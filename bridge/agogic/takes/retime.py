@@ -7,9 +7,9 @@ from statistics import fmean
 
 from agogic.takes import calculus
 from agogic.takes.calculus import Warp
-from agogic.takes.passage import Chord, Passage, Tone, rising
+from agogic.takes.passage import Passage, PlayedChord, Tone, rising
 from agogic.takes.structure import LEVELS, SLACK_BEATS
-from agogic.takes.take import Note
+from agogic.takes.take import RecordedNote
 
 _LEAST_SHARE = 0.05  # of an interval, that a blend beyond both takes leaves
 
@@ -27,7 +27,7 @@ def scale_tempo(passage: Passage, level: str, factor: float) -> None:
 
 def retime_voice(passage: Passage, in_voice: InVoice, level: str, factor: float) -> None:
     """Scale one voice's tempo, and stretch the others between its onsets."""
-    parts = (Chord(chord.beat, list(filter(in_voice, chord.tones))) for chord in passage.chords)
+    parts = (PlayedChord(chord.beat, list(filter(in_voice, chord.tones))) for chord in passage.chords)
     voice = [chord for chord in parts if chord.tones]
     warp = _tempo_warp(passage, voice, level, factor)
     shifts = {tone: warp(chord.start_ms) - chord.start_ms for chord in voice for tone in chord.tones}
@@ -35,7 +35,7 @@ def retime_voice(passage: Passage, in_voice: InVoice, level: str, factor: float)
         tone.move(tone.start_ms + shifts[tone] if tone in shifts else warp(tone.start_ms))
 
 
-def _tempo_warp(passage: Passage, chords: Sequence[Chord], level: str, factor: float) -> Warp:
+def _tempo_warp(passage: Passage, chords: Sequence[PlayedChord], level: str, factor: float) -> Warp:
     """From old times to new. The first and last onsets stay, and so does every boundary of the level."""
     span, written_ms = passage.structure.span, passage.score.tempo.ms_at
     onsets = rising((chord.beat, chord.start_ms) for chord in chords)
@@ -103,7 +103,7 @@ def scale_ornaments(passage: Passage, tempi: Mapping[Tone, float], factor: float
         before_ms = chord.start_ms
 
 
-def blend(passage: Passage, other: Mapping[Note, Note], mix: float) -> None:
+def blend(passage: Passage, other: Mapping[RecordedNote, RecordedNote], mix: float) -> None:
     """Go `mix` of the way to another take, given by written note. What it lacks follows its neighbours."""
     partners = {t: other[t.written] for t in passage.tones.values() if t.written and t.written in other}
     shared = [tones for chord in passage.chords if (tones := [t for t in chord.tones if t in partners])]

@@ -5,14 +5,16 @@ from collections.abc import Callable, Mapping
 from itertools import pairwise
 
 from agogic.files.smf import END_OF_TRACK, META, TEMPO, TIME_SIGNATURE, Event, MidiFile
-from agogic.takes.take import Note, Place, Take
+from agogic.takes.take import EventIndex, RecordedNote, Recording
 
 _GRID_EVENTS = {bytes((META, kind)) for kind in (TEMPO, TIME_SIGNATURE)}
 
 Follow = Callable[[int | None, float], float]  # the new time of an event, from its channel and its old time
 
 
-def rewritten(take: Take, changed: Mapping[Note, Note], follow: Follow | None = None) -> MidiFile:
+def rewritten(
+    take: Recording, changed: Mapping[RecordedNote, RecordedNote], follow: Follow | None = None
+) -> MidiFile:
     """The take's file with each note at the times and velocity of its counterpart in `changed`.
 
     Tempo and time signatures stay, so the result lies on the same grid.
@@ -44,8 +46,8 @@ def _in_order(events: list[Event]) -> list[Event]:
 
 
 def _note_events(
-    take: Take, changed: Mapping[Note, Note], tick_at: Callable[[float], int]
-) -> dict[Place, Event]:
+    take: Recording, changed: Mapping[RecordedNote, RecordedNote], tick_at: Callable[[float], int]
+) -> dict[EventIndex, Event]:
     keys = defaultdict(list)
     for note in take.notes:
         keys[note.channel, note.pitch].append(note)
@@ -65,5 +67,5 @@ def _note_events(
     return placed
 
 
-def _data(take: Take, place: Place) -> bytes:
+def _data(take: Recording, place: EventIndex) -> bytes:
     return take.song.tracks[place[0]][place[1]].data

@@ -6,10 +6,10 @@ from itertools import groupby
 from math import floor, inf
 
 from agogic import listening
-from agogic.models.layers.strength import PULSE, metrical_strength
 from agogic.music import sheet
 from agogic.music.grid import snap
-from agogic.takes.take import Note, Take
+from agogic.music.strength import PULSE, metrical_strength
+from agogic.takes.take import RecordedNote, Recording
 
 LEVELS = ("beat", "bar", "phrase")
 SLACK_BEATS = 1e-6
@@ -18,11 +18,11 @@ _GRACE_BEATS, _GRACE_SEMITONES, _MAIN_NOTE_RATIO = 0.13, 5, 3.0
 
 
 class Structure:
-    def __init__(self, score: Take) -> None:
+    def __init__(self, score: Recording) -> None:
         self._metre = score.metre
         self._sheet = sheet.Sheet(score.song.marks())
         self._sheet.complete, self._sheet.known_beat = True, inf
-        self._heard: dict[Note, sheet.Note] = {}
+        self._heard: dict[RecordedNote, sheet.Note] = {}
         for beat, notes in groupby(score.notes, lambda note: snap(note.beat)):
             pace, bar = score.tempo.ms_per_beat_at(beat), score.metre.bar_at(beat)
             onset = self._sheet.append(score.tempo.ms_at(beat), beat, True, pace, bar)
@@ -34,14 +34,14 @@ class Structure:
                 onset.notes.append(self._heard.setdefault(note, heard))
         self._written = {heard: note for note, heard in self._heard.items()}
 
-    def beat_of(self, note: Note) -> float:
+    def beat_of(self, note: RecordedNote) -> float:
         """The same for all notes of a chord."""
         return self._heard[note].onset.beat
 
-    def voice_of(self, note: Note) -> listening.Voice:
+    def voice_of(self, note: RecordedNote) -> listening.Voice:
         return listening.voice_of(self._heard[note])
 
-    def main_note_of(self, note: Note) -> Note | None:
+    def main_note_of(self, note: RecordedNote) -> RecordedNote | None:
         """What `note` leads into, if it is written as a grace note: before its main note, or with it."""
         heard = self._heard[note]
         if listening.ornament_of(heard) is not listening.Ornament.GRACE:
@@ -51,7 +51,7 @@ class Structure:
             event = event.after
         return self._crushed_into(heard) or self._written[event.note]
 
-    def _crushed_into(self, grace: sheet.Note) -> Note | None:
+    def _crushed_into(self, grace: sheet.Note) -> RecordedNote | None:
         length = grace.length_beats or 0.0
         if grace.drum or length > _GRACE_BEATS:
             return None

@@ -16,11 +16,11 @@ MAX_NOTES = 200_000
 MAX_BEATS = 200_000
 
 
-Place = tuple[int, int]  # of an event: its track, and its index there
+EventIndex = tuple[int, int]  # of an event: its track, and its index there
 
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Note:
+class RecordedNote:
     """Its beats are those of its own file, as they stand."""
 
     channel: int
@@ -30,8 +30,8 @@ class Note:
     end_ms: float
     beat: float
     end_beat: float
-    on: Place
-    off: Place | None  # None if the file never releases it
+    on: EventIndex
+    off: EventIndex | None  # None if the file never releases it
     player: int  # its channel or, in an MPE take, 0
 
     @property
@@ -48,17 +48,17 @@ class Note:
 
 
 @dataclass(frozen=True)
-class Take:
+class Recording:
     """A performance or a score. Its notes are in order of time, then pitch."""
 
     name: str
     song: MidiFile
-    notes: list[Note]
+    notes: list[RecordedNote]
     tempo: TempoMap
     metre: MetreMap
 
     @classmethod
-    def of(cls, song: MidiFile, name: str = "the take") -> "Take":
+    def of(cls, song: MidiFile, name: str = "the take") -> "Recording":
         if len(song.sequences()) > 1:
             raise AgogicError(f"{name} holds several separate pieces (format 2); save one as format 0 or 1")
         tempo, per_beat = song.tempo_map(), song.ticks_per_beat
@@ -75,18 +75,18 @@ class Take:
             start_ms, end_ms = map(tempo.ms_at, beats)
             channel = status & 0x0F
             player = 0 if mpe else channel
-            notes.append(Note(channel, pitch, velocity, start_ms, end_ms, *beats, on, off, player))
+            notes.append(RecordedNote(channel, pitch, velocity, start_ms, end_ms, *beats, on, off, player))
         if max(note.end_beat for note in notes) > MAX_BEATS:
             raise AgogicError(f"{name} is over the limit of {MAX_BEATS:,} beats for a take")
         notes.sort(key=lambda note: (note.beat, note.pitch, note.channel))
         return cls(name, song, notes, tempo, song.metre_map() or MetreMap())
 
-    def placed(self, note: Note, beat: float, end_beat: float) -> Note:
+    def placed(self, note: RecordedNote, beat: float, end_beat: float) -> RecordedNote:
         """`note` at another place on this take's grid."""
         start_ms, end_ms = self.tempo.ms_at(beat), self.tempo.ms_at(end_beat)
         return replace(note, beat=beat, end_beat=end_beat, start_ms=start_ms, end_ms=end_ms)
 
-    def pedalled(self, note: Note) -> bool:
+    def pedalled(self, note: RecordedNote) -> bool:
         """Whether the sustain pedal is down as the key is let go."""
         changes = self._pedal_changes[note.channel]
         index = bisect_right(changes, (note.end_beat, True))
@@ -101,11 +101,11 @@ class Take:
         return changes
 
 
-def read_take(path: Path | str) -> Take:
-    return Take.of(read_midi(path), str(path))
+def read_take(path: Path | str) -> Recording:
+    return Recording.of(read_midi(path), str(path))
 
 
-def _in_order(song: MidiFile) -> list[tuple[Event, Place]]:
+def _in_order(song: MidiFile) -> list[tuple[Event, EventIndex]]:
     events = [(event, (t, i)) for t, track in enumerate(song.tracks) for i, event in enumerate(track)]
     return sorted(events, key=lambda entry: entry[0].tick)
 
@@ -115,10 +115,10 @@ def _announces_mpe(song: MidiFile) -> bool:
     return any(event.data in selects_zone for track in song.tracks for event in track)
 
 
-def _note_spans(song: MidiFile) -> dict[Place, Place | None]:
+def _note_spans(song: MidiFile) -> dict[EventIndex, EventIndex | None]:
     """Each note-on's note-off: the first that is free in its track."""
-    spans: dict[Place, Place | None] = {}
-    held: dict[tuple[int, int, int], deque[Place]] = defaultdict(deque)
+    spans: dict[EventIndex, EventIndex | None] = {}
+    held: dict[tuple[int, int, int], deque[EventIndex]] = defaultdict(deque)
     for (_, data), place in _in_order(song):
         if is_note_on(data):
             spans[place] = None

@@ -41,7 +41,7 @@ class Estimate(NamedTuple):
     doubt: float  # its standard error
 
 
-Weights = Mapping[Term, float]
+TermWeights = Mapping[Term, float]
 
 SPEED = Term("tempo/speed", 10)
 CHANGE = Term("tempo/change", 10)
@@ -96,7 +96,7 @@ TERMS = (
 )
 
 
-def values_of(weights: Weights) -> dict[str, Value]:
+def values_of(weights: TermWeights) -> dict[str, Value]:
     """The parameters that have these weights, by path."""
     values: dict[str, Value] = {}
     factors: dict[str, dict[str, float]] = defaultdict(dict)

@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agogic.engine.style import Style
-from agogic.listening import TUNE, Event
+from agogic.listening import TUNE, LineEvent
 from agogic.models.learned import commas, drummer, pianist
 from agogic.models.learned.drum_inputs import FEELS, Station
 from agogic.models.learned.kit import GENERAL_MIDI, Kit
 from agogic.models.learned.network import matrix
 from agogic.models.learned.weights import Layout, Weights
 from agogic.presets.preset import Preset
+from agogic.style.style import Style
+from agogic.takes.curves import Array
 from agogic.training.fitting import Recipe
-from agogic.training.pieces import Array, Piece, Playing, drumming, pianism, sight_read
+from agogic.training.pieces import Piece, Playing, drumming, pianism, sight_read
 
 LISTENING = {"listening/scope": "bars"}  # the rules that advise a network hear the same at any lookahead
 
@@ -75,7 +76,7 @@ class PianoCourse(Course):
         lengths = iter(piece.length_beats.tolist())
         strikes, steps, releases, tops = [], [], [], []
         for onset in sight_read(piece, _PIANO_SIGHTS_MS[sight], placed=sight != _UNPLACED_READING):
-            plan = pianist.plan_at(onset, weights, scene)
+            plan = pianist.prediction_at(onset, weights, scene)
             assert plan
             strikes.append(plan.inputs)
             steps.append(plan.step_inputs(weights, scene))
@@ -104,7 +105,7 @@ class DrumCourse(Course):
         station = Station(self.kit, piece.feel if turn % 4 in (2, 3) else FEELS[0], -1)
         rows = []
         for onset in sight_read(piece, _DRUM_SIGHTS_MS[turn % len(_DRUM_SIGHTS_MS)], drums=True):
-            plan = drummer.plan_at(onset, weights, station)
+            plan = drummer.prediction_at(onset, weights, station)
             assert plan
             rows.append(plan.inputs.astype(np.uint8))
         return {"strike": Rows(np.concatenate(rows), np.arange(len(piece.pitch)))}
@@ -131,7 +132,7 @@ class CommaCourse(Course):
         return {"comma": Rows(inputs, np.array(list(rows), np.int64))}
 
 
-def _neighbours(piece: Piece, ahead_ms: float) -> Iterator[tuple[int, Event, Event]]:
+def _neighbours(piece: Piece, ahead_ms: float) -> Iterator[tuple[int, LineEvent, LineEvent]]:
     """Each two notes of the tune with no rest between, as the second is decided, with the first's number."""
     beats = piece.chords[0][piece.chords[1]]
     for onset in sight_read(piece, ahead_ms):

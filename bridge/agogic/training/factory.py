@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import click
 
-from agogic.files.atomic import write_atomically
+from agogic.disk.atomic import write_atomically
 from agogic.models.learned.weights import SHIPPED
 from agogic.training.corpus import read_corpus
 from agogic.training.courses import Course, DrumCourse, PianoCourse
@@ -15,7 +15,7 @@ from agogic.training.progress import progress
 from agogic.training.trainer import Trainer
 
 
-class Source(NamedTuple):
+class TrainingData(NamedTuple):
     corpus: str
     split: str | None
     course: Course
@@ -27,7 +27,7 @@ _LICENCE = "Licensed under CC BY 4.0, https://creativecommons.org/licenses/by/4.
 _CAUTIOUS = Recipe((16,), steps=3000, decay=0.15, direct_decay=0.3, dropout=0.3)
 
 SOURCES = {
-    "pianist": Source(
+    "pianist": TrainingData(
         "vienna4x22",
         None,
         PianoCourse(
@@ -43,7 +43,7 @@ SOURCES = {
         "Trained on the Vienna 4x22 Piano Corpus by Werner Goebl (1999), mdw Vienna, doi:10.21939/4X22, "
         f"with the alignments of the Institute of Computational Perception, JKU Linz. {_LICENCE}",
     ),
-    "drummer": Source(
+    "drummer": TrainingData(
         "groove",
         "train",
         DrumCourse(

@@ -9,8 +9,9 @@ from agogic.errors import AgogicError
 from agogic.listening import Level
 from agogic.music.grid import snap
 from agogic.takes.align import Alignment
-from agogic.takes.take import Note, Take
-from agogic.training.pieces import Array, Piece, Playing
+from agogic.takes.curves import Array
+from agogic.takes.take import RecordedNote, Recording
+from agogic.training.pieces import Piece, Playing
 
 _LEAST_NOTES = 8
 _STEADY_NOTES = 64  # a drummer with no click is measured against the pulse of so many
@@ -39,7 +40,7 @@ def played_piece(alignment: Alignment, drums: bool) -> Piece:
     return piece if alignment.own_grid else _at_played_tempo(piece, drums)
 
 
-def marked_piece(melody: Take) -> Piece:
+def marked_piece(melody: Recording) -> Piece:
     """A melody with a marker wherever a group starts: there is a comma after the note before it."""
     notes = sorted((note for note in melody.notes if not note.drum), key=_written_order)
     starts = [beat for beat, text in melody.song.marks().markers if text.strip().lower() in _GROUP_STARTS]
@@ -58,11 +59,11 @@ def is_deadpan(piece: Piece) -> bool:
     return bool(np.nanstd(playing.velocity) == 0 and np.nanstd(playing.start_ms - piece.written_ms) < 1)
 
 
-def _written_order(note: Note) -> tuple[float, int]:
+def _written_order(note: RecordedNote) -> tuple[float, int]:
     return snap(note.beat), note.pitch
 
 
-def _piece(score: Take, notes: Sequence[Note], playing: Playing, name: str) -> Piece:
+def _piece(score: Recording, notes: Sequence[RecordedNote], playing: Playing, name: str) -> Piece:
     return Piece(
         name=name,
         beat=np.array([snap(note.beat) for note in notes]),
@@ -75,7 +76,7 @@ def _piece(score: Take, notes: Sequence[Note], playing: Playing, name: str) -> P
     )
 
 
-def _paces(score: Take, notes: Sequence[Note]) -> Array:
+def _paces(score: Recording, notes: Sequence[RecordedNote]) -> Array:
     """The mean tempo from each note to the next onset, so that a change between two notes is not lost."""
     beats, onset = np.unique([snap(note.beat) for note in notes], return_inverse=True)
     beats = np.append(beats, beats[-1] + 1)

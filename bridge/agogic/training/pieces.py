@@ -13,8 +13,7 @@ from agogic.models.learned.performer import room
 from agogic.music.grid import snap
 from agogic.music.metre import MetreMap
 from agogic.music.sheet import Note, Onset, Sheet
-
-Array = NDArray[np.float64]
+from agogic.takes.curves import Array
 
 # So that a few fermatas, rolled chords and false matches do not outweigh all the rest.
 _MAX_TEMPO_RATIO, _MAX_LENGTH_RATIO, _MAX_LAG_MS = 2.0, 4.0, 100.0

@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agogic.models.learned.network import Network
-from agogic.models.learned.weights import Spread, Weights
+from agogic.models.learned.weights import Deviations, Weights
+from agogic.takes.curves import Array
 from agogic.training.courses import Course, DrumCourse, Rows
 from agogic.training.fitting import Recipe, fit
-from agogic.training.pieces import Array, Piece, group_means
+from agogic.training.pieces import Piece, group_means
 
-Reading = dict[str, Rows]  # by network
+NetworkReading = dict[str, Rows]  # by network
 Mask = NDArray[np.bool_]
 
 _NOTES_A_STEP = 8  # reading so many notes takes about as long as one step of fitting
@@ -34,7 +35,7 @@ class Trainer:
             {o: _mean([one[o] for one in played]) / (self._totals[o] or 1) for o in outputs}
             for played in self._played
         ]
-        self._readings: list[list[Reading]] = []  # by piece and turn
+        self._readings: list[list[NetworkReading]] = []  # by piece and turn
 
     def work(self, fits: int) -> float:
         """How much `on_progress` will be told of, for `prepare` and so many calls of `fit`."""
@@ -121,7 +122,7 @@ class Trainer:
             guess -= group_means(piece.chords[1], guess)[0][piece.chords[1]]
         return guess * self._totals[output]
 
-    def _spread(self, weights: Weights, output: str) -> Spread:
+    def _spread(self, weights: Weights, output: str) -> Deviations:
         """What was missed, split into what the notes of an onset have in common and the rest."""
         missed, within = [], []
         for number, played in enumerate(self._played):
@@ -133,13 +134,13 @@ class Trainer:
                 within.append((missed[-1] - means[chord]) / np.sqrt(freedom)[chord])
         whole = _deviation(missed)
         own = min(_deviation(within), whole)
-        return Spread(self._totals[output], (whole**2 - own**2) ** 0.5, own)
+        return Deviations(self._totals[output], (whole**2 - own**2) ** 0.5, own)
 
     def _rules(self) -> dict[str, tuple[str, ...]]:
         return {name: self.course.rules.get(name, ()) for name in self.course.layout.networks}
 
     def _weights(self, networks: dict[str, Network]) -> Weights:
-        spreads = {output: Spread(total, 0.0, 0.0) for output, total in self._totals.items()}
+        spreads = {output: Deviations(total, 0.0, 0.0) for output, total in self._totals.items()}
         return Weights(self.course.layout.model, networks, spreads, self._rules())
 
     def _blank_networks(self) -> dict[str, Network]:

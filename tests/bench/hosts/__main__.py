@@ -16,9 +16,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from agogic.engine.setup import Setup
-from agogic.engine.style import Style
 from agogic.files.render import perform
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 from tests.bench.hosts.ardour import Ardour, scale
 from tests.bench.hosts.pipewire import pipewire
 from tests.bench.hosts.trial import record

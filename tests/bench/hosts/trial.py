@@ -63,17 +63,17 @@ def record(ardour, *flags):
         command += ["-o", f"{setting}={synth}"]
     command += ["-o", "audio.realtime-prio=0", "-o", "midi.realtime-prio=0", _SOUND_FONT]
     with ExitStack() as stack:
-        patchbay = open_client(unique("patchbay"))
-        stack.callback(patchbay.close)
+        connections = open_client(unique("patchbay"))
+        stack.callback(connections.close)
         shell = stack.enter_context(Process(command, stdin=subprocess.PIPE)).child.stdin
         print("prog 0 115", file=shell, flush=True)  # a wood block, whose start is plain to see
-        wait_until(lambda: len(patchbay.get_ports(f"^{synth}:")) == 3, "FluidSynth's ports")
+        wait_until(lambda: len(connections.get_ports(f"^{synth}:")) == 3, "FluidSynth's ports")
         sleep(1)
-        (synth_in,) = patchbay.get_ports(f"^{synth}:", is_midi=True)
+        (synth_in,) = connections.get_ports(f"^{synth}:", is_midi=True)
         flags = ["--in", ardour.part, "--out", synth_in.name, "--song-position", "ticks", *flags]
         daemon = stack.enter_context(Daemon(None, *flags, env=os.environ))
-        patchbay.connect(ardour.clock, f"{daemon.name}:in")
-        _connect_speakers(patchbay, f"{synth}:left", ardour)
+        connections.connect(ardour.clock, f"{daemon.name}:in")
+        _connect_speakers(connections, f"{synth}:left", ardour)
         midi = {"sent": ardour.part, "played": f"{daemon.name}:out"}
         audio = {"click": ardour.click, "sound": f"{synth}:left"}
         with Tap(midi, audio) as tap:
@@ -83,14 +83,14 @@ def record(ardour, *flags):
     return Recording(*tap.events.values(), *sounds, max(tap.dropouts, int(dropouts[0])), int(late[0]))
 
 
-def _connect_speakers(patchbay, synth_out, ardour):
-    speakers = patchbay.get_ports(is_audio=True, is_input=True, is_physical=True)
-    patchbay.connect(synth_out, speakers[0])
+def _connect_speakers(connections, synth_out, ardour):
+    speakers = connections.get_ports(is_audio=True, is_input=True, is_physical=True)
+    connections.connect(synth_out, speakers[0])
     if speakers[0].name.startswith(SPEAKERS):
         # They have no latency, yet Ardour clicks into them early, by another amount at each start.
-        for click in patchbay.get_ports(f"^{ardour.name}:Click"):
-            for speaker in patchbay.get_all_connections(click):
-                patchbay.disconnect(click, speaker)
+        for click in connections.get_ports(f"^{ardour.name}:Click"):
+            for speaker in connections.get_all_connections(click):
+                connections.disconnect(click, speaker)
 
 
 def _play(ardour):

@@ -5,10 +5,10 @@ from math import inf
 from pathlib import Path
 
 from agogic.engine.setup import WHOLE_FILE, Setup
-from agogic.engine.style import Style
 from agogic.files.render import perform, render
 from agogic.files.smf import Event, MidiFile, tempo_event
 from agogic.presets.library import load_preset
+from agogic.style.style import Style
 
 TICKS = 960
 FOLLOW = Setup(lookahead_ms=WHOLE_FILE)

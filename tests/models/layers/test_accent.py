@@ -1,9 +1,9 @@
 import pytest
 
 from agogic.errors import AgogicError
-from agogic.models.layers.strength import metrical_strength
 from agogic.models.table import lookup
 from agogic.music.metre import MetreMap, parse_metre
+from agogic.music.strength import metrical_strength
 from tests.models.layers.playing import line, play, velocities
 
 

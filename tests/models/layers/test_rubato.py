@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from agogic.models.base import Settings
 from agogic.models.layers.rubato import bent
+from agogic.music.scene import Settings
 from tests.models.layers.playing import lateness, line, play, starts
 
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from agogic.models.base import Settings
 from agogic.models.layers.tempo import Tempo
+from agogic.music.scene import Settings
 from tests.models.layers.playing import LEAD, lateness, line, play, starts
 
 PAPER_MS = [562.5, 1250, 2062.5, 3000]

@@ -1,11 +1,19 @@
-"""Calls the rules' hooks as the engine does, but with no limits and nothing made up afterwards."""
+"""What the real interpreter makes of the rules, before any limit applies or time is made up."""
 
 from itertools import groupby
 from math import inf
 from typing import NamedTuple
 
+from agogic.clock.timeline import Timeline
+from agogic.engine.engine_time import EngineTime
+from agogic.engine.reading.reading import Reading
+from agogic.engine.records import InputChannel, MidiNote, Plan
+from agogic.engine.setup import WHOLE_FILE, Setup
+from agogic.engine.shaping.faults import Faults
+from agogic.engine.shaping.interpreter import Interpreter
+from agogic.engine.shaping.shared_time import SharedTime
+from agogic.engine.style_mixer import StyleMixer
 from agogic.listening.scope import all_onsets
-from agogic.models.base import Release, Touch
 from tests.listening.music import Music, line, style_of
 
 
@@ -20,29 +28,31 @@ class Shaped(NamedTuple):
 
 
 def shape(music, style, known_beat=inf) -> Shaped:
-    role, bars, rows = style.everyone, music.bars, []
+    setup, timeline, mix, rows = Setup(WHOLE_FILE, metre=music.bars), Timeline(), [(style, 1.0)], []
+    reading = Reading(setup, timeline, StyleMixer(style, print), None)
+    shared_time = SharedTime(setup, EngineTime(), timeline, reading.position, Faults(print))
+    interpreter = Interpreter(setup, timeline, reading.position, reading.players, shared_time)
     for onset in all_onsets(music.sheet(known_beat)):
+        stretch_ms = sum(shared_time.between_ms(onset, onset.next, mix)) if onset.next else 0.0
         notes = sorted(onset.notes, key=lambda note: (note.player, note.pitch))
-        top = max(notes, key=lambda note: (not note.drum, note.pitch))
-        scene, hooks = role.scene(top.player, top.drum, bars), role.hooks(True, top.drum)
-        stretch_ms = 0.0
-        if onset.next:
-            stretch_ms += sum(t.model.stretch_ms(onset, t.undated, scene) for t in hooks.stretch)
-            stretch_ms += sum(t.model.closing_ms(onset, t.undated, scene) for t in hooks.closing)
-        for (player, drum), struck in groupby(notes, lambda note: (note.player, note.drum)):
-            scene, hooks = role.scene(player, drum, bars), role.hooks(True, drum)
-            touches = [Touch(note, note.velocity) for note in struck]
-            for track in hooks.strike:
-                track.model.strike(touches, track.undated, scene)
-            for touch in touches:
-                release = Release(touch, touch.note.length_beats)
-                for track in hooks.release if release.length_beats else ():
-                    track.model.release(release, track.undated, scene)
-                for track in hooks.finish if release.length_beats and touch.note.onset.ends_piece else ():
-                    track.model.finish(release, track.undated, scene)
-                late_ms = touch.delay_ms + touch.move_ms
-                rows.append((stretch_ms, late_ms, release.delay_ms, touch.level_db, touch.cents))
+        for _, struck in groupby(notes, lambda note: note.player):
+            chord = [(note, Plan(0.0, note.velocity)) for note in struck]
+            interpreter.strike(chord, mix)
+            for note, plan in chord:
+                late_ms, touch = plan.shares[0].own_ms, plan.touch
+                rows.append(
+                    (stretch_ms, late_ms, _overlap_ms(interpreter, note, plan), touch.level_db, touch.cents)
+                )
     return Shaped(*map(list, zip(*rows, strict=True)))
+
+
+def _overlap_ms(interpreter, note, plan):
+    if not note.length_beats:
+        return 0.0
+    onset = note.onset
+    held = MidiNote(0, InputChannel(0, 0), b"", 0, onset.time_ms, False)
+    end_ms = onset.time_ms + note.length_beats * onset.ms_per_beat
+    return interpreter.end_offset_ms(held, plan, end_ms, False) - plan.touch.move_ms
 
 
 def rule(name, music, cues=(), others=(), known_beat=inf, **values) -> Shaped:

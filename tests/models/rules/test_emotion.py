@@ -8,8 +8,8 @@ from tests.listening.music import style_of
 
 
 def steered(activity, valence):
-    track = style_of({"emotion/activity": activity, "emotion/valence": valence}).everyone.track("emotion")
-    return models()["emotion"].steer(track.undated)
+    use = style_of({"emotion/activity": activity, "emotion/valence": valence}).everyone.use_of("emotion")
+    return models()["emotion"].steer(use.undated)
 
 
 def test_the_centre_of_the_pad_is_neutral():
@@ -28,4 +28,4 @@ def test_the_pad_has_no_steps(fixed):
 
 def test_the_pad_adds_to_a_presets_own_weights():
     style = style_of({"emotion/activity": 1, "emotion/valence": 1, "punctuation/k": 0.5})
-    assert style.everyone.track("punctuation").undated.k == 0.5 + steered(1, 1)["punctuation/k"] > 1
+    assert style.everyone.use_of("punctuation").undated.k == 0.5 + steered(1, 1)["punctuation/k"] > 1

@@ -1,10 +1,14 @@
 """What holds for all the rules, on any notes."""
 
+from math import inf
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from agogic.engine.shaping import faults
 from agogic.models.parameters import Kind
 from agogic.models.rules.rule import Rule
 from agogic.models.table import models
@@ -41,9 +45,10 @@ def extreme_values(draw):
 
 
 @settings(max_examples=150)
-@given(pieces, extreme_values(), st.sampled_from([0, 0.3, 5, 100, float("inf")]))
+@given(pieces, extreme_values(), st.sampled_from([0, 0.3, 5, 100, inf]))
 def test_no_notes_settings_or_lack_of_context_is_an_error(music, values, ahead_beats):
-    shaped = shape(music, style_of(values), min(music.notes).beat + ahead_beats)
+    with patch.object(faults, "_WILDEST", inf):  # at 10 bpm, all the extremes together ask for hours
+        shaped = shape(music, style_of(values), min(music.notes).beat + ahead_beats)
     assert np.isfinite(shaped).all()
 
 

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agogic.engine.setup import Setup
-from agogic.engine.style import Style
 from agogic.errors import AgogicError
 from agogic.files.render import rendition
 from agogic.presets.mpm import load_mpm
+from agogic.style.style import Style
 from tests.models.layers.playing import FOLLOW, LEAD, chords, heard, line, song
 from tests.presets.mpm.oracle import notes_by_key
 from tests.presets.mpm.writing import document, part, performance, save, styled, styles

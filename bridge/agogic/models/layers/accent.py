@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 
-from agogic.models.base import Model, Needs, Scene, Settings, Touch
+from agogic.models.base import Model, Needs, Touch
 from agogic.models.layers.frames import ALIGN
 from agogic.models.layers.steps import steps
-from agogic.models.layers.strength import PULSE, metrical_strength
 from agogic.models.parameters import Kind, Length, Param
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
+from agogic.music.strength import PULSE, metrical_strength
 
 Contour = Callable[[Onset, float], float]  # an importer's pattern: the stress, given the entry's first beat
 

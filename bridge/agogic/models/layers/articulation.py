@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from agogic.midi import CONTROL, NOTE_ON, PROGRAM
-from agogic.models.base import Model, Release, Scene, Settings, Touch
-from agogic.models.layers.keyswitch import Keyswitch
-from agogic.models.layers.strength import PULSE, metrical_strength
+from agogic.models.base import Model, Release, Touch
 from agogic.models.parameters import Kind, Param
+from agogic.music.keys import Keyswitch
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
+from agogic.music.strength import PULSE, metrical_strength
 
 _KEYSWITCH_VELOCITY = 100
 _SHORTEST_SHARE = 0.25  # of its length is left to a note, however wide the gap

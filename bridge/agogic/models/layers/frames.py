@@ -3,9 +3,9 @@
 from math import ceil, floor
 from typing import NamedTuple
 
-from agogic.models.base import Settings
 from agogic.models.parameters import Length, choice
 from agogic.music.metre import MetreMap
+from agogic.music.scene import Settings
 
 SLACK_BEATS = 1e-6
 

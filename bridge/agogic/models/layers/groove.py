@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from agogic.models.base import Model, Needs, Release, Scene, Settings, Touch
+from agogic.models.base import Model, Needs, Release, Touch
 from agogic.models.layers.frames import ALIGN
 from agogic.models.layers.steps import steps
 from agogic.models.parameters import Kind, Length, Param
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
 
 

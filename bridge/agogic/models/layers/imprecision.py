@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from math import hypot, sqrt
 from typing import Protocol
 
-from agogic.models.base import Model, Release, Scene, Settings, Touch
+from agogic.models.base import Model, Release, Touch
 from agogic.models.noise import coloured, stream, white
 from agogic.models.parameters import Kind, Param
+from agogic.music.scene import Scene, Settings
 
 _REACH = 3.0  # deviations of earliness to leave room for
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from agogic.midi import EXPRESSION, MODULATION, VOLUME
-from agogic.models.base import Model, Scene, Settings, Touch
+from agogic.models.base import Model, Touch
 from agogic.models.layers.frames import progress
 from agogic.models.parameters import Param, choice
+from agogic.music.scene import Scene, Settings
 
 _CONTROLLERS = {"cc7": VOLUME, "cc11": EXPRESSION, "cc1": MODULATION}
 _SWELL_VELOCITY = 100.0  # a fixed velocity that a controller carries is struck at this

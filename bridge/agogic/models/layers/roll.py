@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from agogic.models.base import Model, Release, Scene, Settings, Touch
-from agogic.models.layers.strength import PULSE, metrical_strength
+from agogic.models.base import Model, Release, Touch
 from agogic.models.parameters import Kind, Length, Param, choice
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Note
+from agogic.music.strength import PULSE, metrical_strength
 
 
 @dataclass(frozen=True)

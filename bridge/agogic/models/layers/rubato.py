@@ -1,8 +1,9 @@
 """Time that is borrowed and paid back within a frame, and parts that play ahead or behind."""
 
-from agogic.models.base import Model, Needs, Scene, Settings
+from agogic.models.base import Model, Needs
 from agogic.models.layers.frames import ALIGN, SLACK_BEATS, frame_at
 from agogic.models.parameters import Kind, Length, Param
+from agogic.music.scene import Scene, Settings
 
 _MOST_TRIMMED = 99.0  # percent of a frame, so that time never stands still
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from functools import partial
 
 from agogic.errors import AgogicError, quoted
-from agogic.models.base import Scene, Settings
 from agogic.models.layers.frames import frame_at
 from agogic.models.parameters import Kind, Length, Param, parse_number
+from agogic.music.scene import Scene, Settings
 
 MAX_STEPS = 768
 _ON_STEP_BEATS = 0.01

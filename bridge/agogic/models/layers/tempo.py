@@ -3,8 +3,9 @@
 from functools import lru_cache
 from math import ceil, inf, log, sqrt
 
-from agogic.models.base import Model, Needs, Settings
+from agogic.models.base import Model, Needs
 from agogic.models.parameters import Kind, Length, Param, choice
+from agogic.music.scene import Settings
 
 
 class Tempo(Model):

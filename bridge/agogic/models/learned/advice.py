@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from functools import cache
 
-from agogic.models.base import Model, Scene, Settings, Touch
-from agogic.models.learned.memory import within
+from agogic.models.base import Model, Touch
+from agogic.models.learned.network import within
 from agogic.models.table import models
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Note, Onset
 
 _ARCHES = ("subphrase-arch", "phrase-arch")

@@ -2,21 +2,20 @@
 
 from math import log2, tanh
 
-from agogic.listening import Event
-from agogic.models.base import Scene, Settings
-from agogic.models.layers.strength import metrical_strength
-from agogic.models.learned.memory import within
-from agogic.models.learned.network import packed
-from agogic.models.learned.weights import Layout, Wiring
+from agogic.listening import LineEvent
+from agogic.models.learned.network import packed, within
+from agogic.models.learned.weights import Layout, NetworkShape
 from agogic.models.parameters import Param
 from agogic.models.rules.breath import Punctuation
+from agogic.music.scene import Scene, Settings
+from agogic.music.strength import metrical_strength
 
-COMMAS = Layout("commas", {"comma": Wiring(24, ("comma",))})
+COMMAS = Layout("commas", {"comma": NetworkShape(24, ("comma",))})
 
 _BARS_BEHIND = 1.503  # from the note after the comma; telling the tune from the rest takes half a bar more
 
 
-def comma_row(event: Event, after: Event) -> bytes:
+def comma_row(event: LineEvent, after: LineEvent) -> bytes:
     """The lengths, intervals and metrical places of five notes, for a comma between the third and fourth."""
     first_beat = after.onset.beat - _BARS_BEHIND * after.onset.bar.length_beats
     before = _since(event.before, first_beat)
@@ -46,7 +45,7 @@ def comma_row(event: Event, after: Event) -> bytes:
     )
 
 
-def _since(event: Event | None, first_beat: float) -> Event | None:
+def _since(event: LineEvent | None, first_beat: float) -> LineEvent | None:
     return event if event and event.onset.beat > first_beat else None
 
 
@@ -64,7 +63,7 @@ class Commas(Punctuation):
     def active(self, settings: Settings) -> bool:
         return bool(settings.k and settings.model)
 
-    def has_comma(self, event: Event, settings: Settings, scene: Scene) -> bool:
+    def has_comma(self, event: LineEvent, settings: Settings, scene: Scene) -> bool:
         weights, after = settings.model, event.after
         if weights is None or after is None:
             return False

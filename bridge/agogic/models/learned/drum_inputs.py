@@ -6,7 +6,7 @@ from math import floor, log2
 from typing import NamedTuple
 
 from agogic.models.learned.kit import DRUMS, Kit
-from agogic.models.learned.memory import within
+from agogic.models.learned.network import within
 from agogic.music.grid import STEPS_PER_BEAT
 from agogic.music.metre import Metre
 from agogic.music.sheet import Note, Onset

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from agogic.models.base import Needs, Scene, Settings, Touch
+from agogic.models.base import Needs, Touch
 from agogic.models.learned.drum_inputs import (
     FEELS,
     INPUTS,
@@ -14,40 +14,43 @@ from agogic.models.learned.drum_inputs import (
     pattern_at,
 )
 from agogic.models.learned.kit import GENERAL_MIDI, read_kit
-from agogic.models.learned.memory import Plan, latest
 from agogic.models.learned.network import matrix_of_bytes
 from agogic.models.learned.performer import LOUDNESS, NOISE, STRAY, K, Performer
-from agogic.models.learned.weights import Layout, Weights, Wiring
+from agogic.models.learned.recent import Prediction, latest
+from agogic.models.learned.weights import Layout, NetworkShape, Weights
 from agogic.models.parameters import Kind, Param, choice
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Note, Onset
 
-DRUMMER = Layout("drummer", {"strike": Wiring(INPUTS, ("loudness", "timing"))})
+DRUMMER = Layout("drummer", {"strike": NetworkShape(INPUTS, ("loudness", "timing"))})
 
 _EARLY_MS = 50.0
 
 
 @dataclass(slots=True)
-class DrumPlan(Plan):
+class DrumPrediction(Prediction):
     station: Station
     pattern: Pattern
 
 
-def plan_at(onset: Onset, weights: Weights, station: Station) -> DrumPlan | None:
+def prediction_at(onset: Onset, weights: Weights, station: Station) -> DrumPrediction | None:
     """How the hits of an onset are to be played, worked out once for all their channels."""
-    plan: DrumPlan | None = onset.memo.get(weights.key)
-    if plan and plan.seen == len(onset.notes) and plan.station == station:
-        return plan
+    prediction: DrumPrediction | None = onset.memo.get(weights.key)
+    if prediction and prediction.seen == len(onset.notes) and prediction.station == station:
+        return prediction
     hits = station.hits(onset)
     if not hits:
         return None
-    last: DrumPlan | None = latest(onset, weights.key, onset.bar.number - 2)
+    last: DrumPrediction | None = latest(onset, weights.key, onset.bar.number - 2)
     pattern = pattern_at(onset, station.struck(hits), last.pattern if last else None)
     inputs = matrix_of_bytes(drum_rows(onset, hits, pattern, station), INPUTS)
     outputs = weights.networks["strike"].few(inputs)
     for note, output in zip(hits, outputs, strict=True):
         pattern.played[station.kit.drums[note.pitch]] = output
-    plan = onset.memo[weights.key] = DrumPlan(len(onset.notes), hits, inputs, outputs, station, pattern)
-    return plan
+    prediction = onset.memo[weights.key] = DrumPrediction(
+        len(onset.notes), hits, inputs, outputs, station, pattern
+    )
+    return prediction
 
 
 class Drummer(Performer):
@@ -85,11 +88,11 @@ class Drummer(Performer):
         levels: dict[Note, float] = {}  # with no position there is no pattern, only noise
         offsets_ms = [0.0] * len(touches)
         station = Station(settings.kit, settings.feel, settings.channel - 1)
-        if note.onset.placed and (plan := plan_at(note.onset, weights, station)):
-            outputs = dict(zip(plan.notes, plan.outputs, strict=True))
+        if note.onset.placed and (prediction := prediction_at(note.onset, weights, station)):
+            outputs = dict(zip(prediction.notes, prediction.outputs, strict=True))
             levels = {hit: loudness.total * output[0] for hit, output in outputs.items()}
             # Between the sixteenths the music is swung already, unless such notes were learned too.
-            if not plan.inputs[0, OFF_GRID_INPUT] or weights.networks["strike"].heeds(OFF_GRID_INPUT):
+            if not prediction.inputs[0, OFF_GRID_INPUT] or weights.networks["strike"].heeds(OFF_GRID_INPUT):
                 offsets_ms = [timing.total * outputs.get(touch.note, (0.0, 0.0))[1] for touch in touches]
         self.weigh(touches, levels, loudness, settings, scene)
         noises = self.noise("timing", timing, touches, settings, scene)

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from agogic.errors import AgogicError, nearest, quoted
-from agogic.presets.notation import parse_keys
+from agogic.music.keys import parse_keys
 
 # Percussion that a kit lacks goes with the drum that is played most like it.
 _GENERAL_MIDI = {

@@ -6,8 +6,6 @@ from math import inf
 from struct import Struct
 from typing import TYPE_CHECKING
 
-from agogic.models.learned.memory import within
-
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
@@ -93,3 +91,7 @@ def matrix_of_bytes(rows: bytes, width: int) -> "Matrix":
 @cache
 def _packer(count: int) -> Struct:
     return Struct(f"{count}f")
+
+
+def within(value: float, limit: float) -> float:
+    return limit if value > limit else -limit if value < -limit else value

@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import ClassVar
 
-from agogic.models.base import Model, Scene, Settings, Touch
-from agogic.models.learned.memory import excess
-from agogic.models.learned.weights import Layout, Spread, Weights, shipped
+from agogic.models.base import Model, Touch
+from agogic.models.learned.recent import excess
+from agogic.models.learned.weights import Deviations, Layout, Weights, shipped
 from agogic.models.noise import coloured, stream, white
 from agogic.models.parameters import Param
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Note
 
 K = Param("k", 0.0, 0, 3, "", "Weight of the network beside the rules: 1 is as learned, 0 is off")
@@ -34,7 +35,7 @@ class Performer(Model):
         return settings.model or shipped(self.layout)
 
     def noise(
-        self, output: str, spread: Spread, touches: Sequence[Touch], settings: Settings, scene: Scene
+        self, output: str, spread: Deviations, touches: Sequence[Touch], settings: Settings, scene: Scene
     ) -> list[float]:
         """For each note: a slow wander that all players share, and a scatter of its own."""
         size = settings.noise * scene.variation
@@ -52,7 +53,7 @@ class Performer(Model):
         self,
         touches: Sequence[Touch],
         levels: Mapping[Note, float],
-        spread: Spread,
+        spread: Deviations,
         settings: Settings,
         scene: Scene,
     ) -> None:

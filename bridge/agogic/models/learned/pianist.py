@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp, tanh
 
-from agogic.models.base import Needs, Release, Scene, Settings, Touch
+from agogic.models.base import Needs, Release, Touch
 from agogic.models.learned import advice, piano_rules
-from agogic.models.learned.memory import Plan, latest, within
-from agogic.models.learned.network import matrix, packed
+from agogic.models.learned.network import matrix, packed, within
 from agogic.models.learned.performer import LOUDNESS, NOISE, STRAY, K, Performer
 from agogic.models.learned.piano_inputs import (
     FEEDBACK_INPUTS,
@@ -17,18 +16,22 @@ from agogic.models.learned.piano_inputs import (
     length_row,
     score_rows,
 )
-from agogic.models.learned.texture import Texture, chord_at
-from agogic.models.learned.weights import Layout, Weights, Wiring
+from agogic.models.learned.recent import Prediction, latest
+from agogic.models.learned.texture import Surroundings, chord_at
+from agogic.models.learned.weights import Layout, NetworkShape, Weights
 from agogic.models.parameters import Param
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Note, Onset
 
 PIANIST = Layout(
     "pianist",
     {
-        "strike": Wiring(SCORE_INPUTS + FEEDBACK_INPUTS, ("loudness", "asynchrony"), advice.LEVEL_RULES),
+        "strike": NetworkShape(
+            SCORE_INPUTS + FEEDBACK_INPUTS, ("loudness", "asynchrony"), advice.LEVEL_RULES
+        ),
         # Time is made up over the bars that follow, which leaves no room for feedback in its memory.
-        "step": Wiring(SCORE_INPUTS, ("tempo",), advice.TIME_RULES),
-        "release": Wiring(SCORE_INPUTS + LENGTH_INPUTS, ("articulation",)),
+        "step": NetworkShape(SCORE_INPUTS, ("tempo",), advice.TIME_RULES),
+        "release": NetworkShape(SCORE_INPUTS + LENGTH_INPUTS, ("articulation",)),
     },
 )
 
@@ -40,8 +43,8 @@ _PEDALLED_CUT = 0.6
 
 
 @dataclass(slots=True)
-class PianoPlan(Plan):
-    texture: Texture
+class PianoPrediction(Prediction):
+    texture: Surroundings
     rows: list[bytes]  # of the score alone
     # An end is asked about more than once: the last question for each note, and the answer in ms.
     lengthened: dict[Note, tuple[tuple[float, bool, Settings, Scene], float]]
@@ -55,15 +58,15 @@ class PianoPlan(Plan):
         return self.rows[place] + length_row(self.texture, length_beats)
 
 
-def plan_at(onset: Onset, weights: Weights, scene: Scene) -> PianoPlan | None:
+def prediction_at(onset: Onset, weights: Weights, scene: Scene) -> PianoPrediction | None:
     """How the pitched notes of an onset are to be played, worked out once for all their channels."""
-    plan: PianoPlan | None = onset.memo.get(weights.key)
-    if plan and plan.seen == len(onset.notes):
-        return plan
+    prediction: PianoPrediction | None = onset.memo.get(weights.key)
+    if prediction and prediction.seen == len(onset.notes):
+        return prediction
     chord = chord_at(onset)
     if chord is None:
         return None
-    texture = Texture(chord)
+    texture = Surroundings(chord)
     rows = score_rows(texture)
     feedback = feedback_row(latest(onset, weights.key, onset.bar.number))
     network, whole_rows = weights.networks["strike"], [row + feedback for row in rows]
@@ -72,8 +75,10 @@ def plan_at(onset: Onset, weights: Weights, scene: Scene) -> PianoPlan | None:
         whole_rows = [row + packed(*levels) for row, levels in zip(whole_rows, advised, strict=True)]
     inputs = matrix(whole_rows, len(network.direct))
     outputs = network.few(inputs)
-    plan = onset.memo[weights.key] = PianoPlan(chord.seen, chord.notes, inputs, outputs, texture, rows, {})
-    return plan
+    prediction = onset.memo[weights.key] = PianoPrediction(
+        chord.seen, chord.notes, inputs, outputs, texture, rows, {}
+    )
+    return prediction
 
 
 class Pianist(Performer):
@@ -101,29 +106,31 @@ class Pianist(Performer):
 
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
         weights = self.weights(settings)
-        plan = plan_at(touches[0].note.onset, weights, scene)
-        if plan is None:
+        prediction = prediction_at(touches[0].note.onset, weights, scene)
+        if prediction is None:
             return
-        texture, spread = plan.texture, weights.spreads["loudness"]
-        advised = zip(plan.notes, plan.outputs, piano_rules.louder(texture, settings), strict=True)
+        texture, spread = prediction.texture, weights.spreads["loudness"]
+        advised = zip(
+            prediction.notes, prediction.outputs, piano_rules.louder(texture, settings), strict=True
+        )
         levels = {note: spread.total * output[0] + louder for note, output, louder in advised}
         self.weigh(touches, levels, spread, settings, scene)
-        if len(plan.notes) > 1:
+        if len(prediction.notes) > 1:
             spread = weights.spreads["asynchrony"]
-            lags_ms = _lags_ms(plan, spread.total, settings)
+            lags_ms = _lags_ms(prediction, spread.total, settings)
             noises = self.noise("asynchrony", spread, touches, settings, scene)
             gain = settings.k * settings.asynchrony * _freedom(texture)
             for touch, noise in zip(touches, noises, strict=True):
-                touch.delay_ms += gain * (lags_ms[plan.notes.index(touch.note)] + noise)
+                touch.delay_ms += gain * (lags_ms[prediction.notes.index(touch.note)] + noise)
 
     def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
         weights = self.weights(settings)
-        plan = plan_at(onset.next, weights, scene) if onset.next and settings.tempo else None
-        if plan is None or onset.next is None or not plan.texture.past:
+        prediction = prediction_at(onset.next, weights, scene) if onset.next and settings.tempo else None
+        if prediction is None or onset.next is None or not prediction.texture.past:
             return 0.0
         spread = weights.spreads["tempo"]
-        slower = spread.total * weights.networks["step"].one(plan.step_inputs(weights, scene))
-        slower += piano_rules.slower(plan.texture, settings)
+        slower = spread.total * weights.networks["step"].one(prediction.step_inputs(weights, scene))
+        slower += piano_rules.slower(prediction.texture, settings)
         if size := settings.noise * scene.variation:
             slower += size * spread.shared * self.wander("tempo", onset.next.beat, scene)
         step_ms = min((onset.next.beat - onset.beat) * onset.ms_per_beat, settings.reach)
@@ -131,18 +138,23 @@ class Pianist(Performer):
 
     def release(self, release: Release, settings: Settings, scene: Scene) -> None:
         note, weights = release.touch.note, self.weights(settings)
-        plan: PianoPlan | None = note.onset.memo.get(weights.key)
-        if plan is None or not note.length_beats or not settings.articulation or note not in plan.notes:
+        prediction: PianoPrediction | None = note.onset.memo.get(weights.key)
+        if (
+            prediction is None
+            or not note.length_beats
+            or not settings.articulation
+            or note not in prediction.notes
+        ):
             return
         question = note.length_beats, note.pedalled and release.pedalled, settings, scene
-        answered, longer_ms = plan.lengthened.get(note, (None, 0.0))
+        answered, longer_ms = prediction.lengthened.get(note, (None, 0.0))
         if answered != question:
             spread = weights.spreads["articulation"]
-            inputs = plan.release_inputs(plan.notes.index(note), note.length_beats)
+            inputs = prediction.release_inputs(prediction.notes.index(note), note.length_beats)
             longer = spread.total * weights.networks["release"].one(inputs)
             longer += self.noise("articulation", spread, [release.touch], settings, scene)[0]
             longer_ms = _limited_ms(longer, note.length_beats * note.onset.ms_per_beat, question[1], settings)
-            plan.lengthened[note] = question, longer_ms
+            prediction.lengthened[note] = question, longer_ms
         release.delay_ms += longer_ms
 
 
@@ -156,18 +168,18 @@ def _limited_ms(longer: float, length_ms: float, pedalled: bool, settings: Setti
     return float(limit and length_ms * limit * tanh(change / limit))
 
 
-def _freedom(texture: Texture) -> float:
+def _freedom(texture: Surroundings) -> float:
     """How far a chord may be spread without upsetting the order in which close notes were written."""
     near_ms = min(texture.gap, texture.next_gap) * texture.chord.onset.ms_per_beat
     written_ms = max([note.late_ms for note in texture.chord.notes])
     return max(min(near_ms / _CROWDED_MS, 2 - written_ms / _JITTER_MS, 1.0), 0.0)
 
 
-def _lags_ms(plan: PianoPlan, spread_ms: float, settings: Settings) -> list[float]:
+def _lags_ms(prediction: PianoPrediction, spread_ms: float, settings: Settings) -> list[float]:
     """How late each note of the chord is against their mean."""
     lags_ms = [
-        spread_ms * output[1] + piano_rules.later_ms(plan.texture, place, settings)
-        for place, output in enumerate(plan.outputs)
+        spread_ms * output[1] + piano_rules.later_ms(prediction.texture, place, settings)
+        for place, output in enumerate(prediction.outputs)
     ]
     mean_ms = sum(lags_ms) / len(lags_ms)
     return [within(lag_ms - mean_ms, _EARLY_MS) for lag_ms in lags_ms]

@@ -5,26 +5,26 @@ Every input is a smooth function of times and lengths, so that a live clock's sm
 
 from math import log2, tanh
 
-from agogic.models.layers.strength import OFFBEAT, PULSE
-from agogic.models.learned.memory import Plan, within
-from agogic.models.learned.network import packed
-from agogic.models.learned.texture import USUAL_GAP_MS, Texture
+from agogic.models.learned.network import packed, within
+from agogic.models.learned.recent import Prediction
+from agogic.models.learned.texture import USUAL_GAP_MS, Surroundings
+from agogic.music.strength import OFFBEAT, PULSE
 
 SCORE_INPUTS, FEEDBACK_INPUTS, LENGTH_INPUTS = 62, 2, 4
 
 
-def score_rows(texture: Texture) -> list[bytes]:
+def score_rows(texture: Surroundings) -> list[bytes]:
     """A row for each note of the chord."""
     shared = packed(*_metre(texture), *_rhythm(texture), *_shape(texture))
     return [shared + row for row in _notes(texture)]
 
 
-def feedback_row(last: Plan | None) -> bytes:
+def feedback_row(last: Prediction | None) -> bytes:
     """How loud it played the top and the bottom of the last chord, if that was in this bar."""
     return packed(last.outputs[-1][0], last.outputs[0][0]) if last else packed(0.0, 0.0)
 
 
-def length_row(texture: Texture, length_beats: float) -> bytes:
+def length_row(texture: Surroundings, length_beats: float) -> bytes:
     """What is added to a note's row once its length is known."""
     length = log2(max(length_beats, 0.02))
     absolute = length + log2(texture.chord.onset.ms_per_beat / USUAL_GAP_MS)
@@ -36,7 +36,7 @@ def length_row(texture: Texture, length_beats: float) -> bytes:
     )
 
 
-def _metre(texture: Texture) -> list[float]:
+def _metre(texture: Surroundings) -> list[float]:
     onset = texture.chord.onset
     if not onset.placed:
         return [0.0] * 7 + [1.0]
@@ -46,7 +46,7 @@ def _metre(texture: Texture) -> list[float]:
     return [now, now == 1, now >= PULSE, now == OFFBEAT, before, before >= PULSE, phase, 0.0]
 
 
-def _rhythm(texture: Texture) -> list[float]:
+def _rhythm(texture: Surroundings) -> list[float]:
     past, coming, gap, beat = texture.past, texture.coming, texture.gap, texture.chord.onset.beat
     gap_before = max(past[0].onset.beat - past[1].onset.beat, 0.02) if len(past) > 1 else gap
     gap_after = max(coming[1].beat - coming[0].beat, 0.02) if len(coming) > 1 else texture.next_gap
@@ -65,7 +65,7 @@ def _rhythm(texture: Texture) -> list[float]:
     ]
 
 
-def _shape(texture: Texture) -> list[float]:
+def _shape(texture: Surroundings) -> list[float]:
     chord, coming, top, low, size = (
         texture.chord,
         texture.coming,
@@ -98,7 +98,7 @@ def _shape(texture: Texture) -> list[float]:
     ]
 
 
-def _notes(texture: Texture) -> list[bytes]:
+def _notes(texture: Surroundings) -> list[bytes]:
     chord, size = texture.chord, len(texture.chord.notes)
     before = [note.pitch for note in texture.past[0].notes] if texture.past else [-24]
     lengths = [log2(length) for length in texture.lengths]

@@ -2,11 +2,11 @@
 
 from math import log2
 
-from agogic.models.base import Settings
-from agogic.models.layers.strength import OFFBEAT
-from agogic.models.learned.memory import within
-from agogic.models.learned.texture import Texture
+from agogic.models.learned.network import within
+from agogic.models.learned.texture import Surroundings
 from agogic.models.parameters import Param
+from agogic.music.scene import Settings
+from agogic.music.strength import OFFBEAT
 
 RULES = (
     Param("fast-loud", 0.0, -20, 20, "", "Velocity added where the notes come twice as fast"),
@@ -29,7 +29,7 @@ RULES = (
 _DEEP_PITCH, _USUAL_RANGE, _USUAL_CHORD = 52, 36, 2
 
 
-def louder(texture: Texture, settings: Settings) -> list[float]:
+def louder(texture: Surroundings, settings: Settings) -> list[float]:
     """In steps of velocity, for each note of the chord."""
     chord = texture.chord
     stress = chord.strength - OFFBEAT if chord.onset.placed else 0.0
@@ -50,7 +50,7 @@ def louder(texture: Texture, settings: Settings) -> list[float]:
     ]
 
 
-def slower(texture: Texture, settings: Settings) -> float:
+def slower(texture: Surroundings, settings: Settings) -> float:
     """As a share of the step into the chord, which must have one before it."""
     before, chord = texture.past[0], texture.chord
     weight = before.strength**2 + chord.strength / 2
@@ -59,7 +59,7 @@ def slower(texture: Texture, settings: Settings) -> float:
     return float(settings.linger * weight + settings.restrike * repeated + settings.arrive * broadening) / 100
 
 
-def later_ms(texture: Texture, place: int, settings: Settings) -> float:
+def later_ms(texture: Surroundings, place: int, settings: Settings) -> float:
     """For one note of the chord. Only the differences between its notes count."""
     pitch, length = texture.chord.notes[place].pitch, texture.lengths[place]
     return float(settings.bass_lead * pitch / 12 - settings.long_lead * log2(length))

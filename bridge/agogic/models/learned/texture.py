@@ -6,9 +6,9 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from agogic.listening.voices import OVERLAP_BEATS
-from agogic.models.layers.strength import metrical_strength
-from agogic.models.learned.memory import within
+from agogic.models.learned.network import within
 from agogic.music.sheet import Note, Onset
+from agogic.music.strength import metrical_strength
 
 USUAL_GAP_MS = 200.0
 
@@ -21,7 +21,7 @@ _PITCH = attrgetter("pitch")
 
 
 @dataclass(slots=True)
-class Chord:
+class PitchedOnset:
     """The pitched notes of an onset, from low to high."""
 
     seen: int  # how many notes the onset had
@@ -42,8 +42,8 @@ class Coming(NamedTuple):
     size: int
 
 
-def chord_at(onset: Onset) -> Chord | None:
-    chord: Chord | None = onset.memo.get(_MEMO)
+def chord_at(onset: Onset) -> PitchedOnset | None:
+    chord: PitchedOnset | None = onset.memo.get(_MEMO)
     if chord and chord.seen == len(onset.notes):
         return chord
     notes = sorted([note for note in onset.notes if not note.drum], key=_PITCH)
@@ -56,15 +56,15 @@ def chord_at(onset: Onset) -> Chord | None:
         classes |= 1 << note.pitch % 12
     strength = metrical_strength(onset.beat, onset.bar) if onset.placed else 0.0
     low, top = notes[0].pitch, notes[-1].pitch
-    chord = Chord(len(onset.notes), notes, onset, low, top, total, keys, classes, strength)
+    chord = PitchedOnset(len(onset.notes), notes, onset, low, top, total, keys, classes, strength)
     onset.memo[_MEMO] = chord
     return chord
 
 
-class Texture:
+class Surroundings:
     """A chord, summed up with the last bar and with what is known of the next three chords."""
 
-    def __init__(self, chord: Chord) -> None:
+    def __init__(self, chord: PitchedOnset) -> None:
         onset = chord.onset
         self.chord = chord
         self.past = past = _behind(onset)  # newest first
@@ -90,7 +90,7 @@ class Texture:
         """The share of the past chords that had this pitch."""
         return (self.keys >> 4 * pitch & 15) / (len(self.past) or 1)
 
-    def _sum_up(self, chord: Chord, past: list[Chord]) -> None:
+    def _sum_up(self, chord: PitchedOnset, past: list[PitchedOnset]) -> None:
         top, low, count, total, keys, classes = chord.top, chord.low, len(chord.notes), chord.total, 0, 0
         for other in past:
             if other.top > top:
@@ -104,7 +104,7 @@ class Texture:
         self.top, self.low, self.keys, self.classes = top, low, keys, classes
         self.mean_pitch, self.usual_size = total / count, count / (len(past) + 1)
 
-    def _find_held(self, chord: Chord, past: list[Chord]) -> None:
+    def _find_held(self, chord: PitchedOnset, past: list[PitchedOnset]) -> None:
         """What still sounds from before, and when the last of the earlier notes ends."""
         top, low, held, last_end = chord.top, chord.low, 0, -inf
         limit = chord.onset.beat + OVERLAP_BEATS
@@ -121,8 +121,8 @@ class Texture:
         self.sounding_top, self.sounding_low, self.held, self.last_end_beat = top, low, held, last_end
 
 
-def _behind(onset: Onset) -> list[Chord]:
-    chords: list[Chord] = []
+def _behind(onset: Onset) -> list[PitchedOnset]:
+    chords: list[PitchedOnset] = []
     first_beat = onset.beat - onset.bar.length_beats - _SLACK_BEATS
     other = onset.previous
     for _ in range(_MAX_ONSETS):

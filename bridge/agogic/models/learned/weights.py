@@ -8,10 +8,10 @@ from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from agogic.disk.text import read_bytes
 from agogic.errors import AgogicError, quoted
 from agogic.models.learned.network import Network
 from agogic.models.parameters import Kind, Param
-from agogic.presets.text import read_bytes
 
 if TYPE_CHECKING:
     from agogic.models.learned.network import Matrix
@@ -23,13 +23,13 @@ MAX_LAYERS, MAX_UNITS, MAX_NUMBER = 4, 256, 1000.0  # so that no file can hold u
 _SERIALS = count()
 
 
-class Wiring(NamedTuple):
+class NetworkShape(NamedTuple):
     inputs: int
     outputs: tuple[str, ...]
     rules: tuple[str, ...] = ()  # whose outputs it may take as further inputs
 
 
-class Spread(NamedTuple):
+class Deviations(NamedTuple):
     """Deviations of one output, in its own unit."""
 
     total: float  # of the playing; the network's output counts in these
@@ -41,7 +41,7 @@ class Spread(NamedTuple):
 class Weights:
     model: str
     networks: Mapping[str, Network]
-    spreads: Mapping[str, Spread]
+    spreads: Mapping[str, Deviations]
     rules: Mapping[str, tuple[str, ...]]  # by network
     credit: str = ""
     key: str = field(init=False)  # under which an onset keeps what these weights made of it
@@ -70,7 +70,7 @@ class Layout:
     """The networks that one model needs."""
 
     model: str
-    networks: Mapping[str, Wiring]
+    networks: Mapping[str, NetworkShape]
 
     def param(self, help: str) -> Param:
         return Param("model", None, help=help, kind=Kind.FILE, load=self.load)
@@ -100,7 +100,7 @@ class Layout:
                 raise ValueError
             networks[name] = _network(entry, wiring.inputs + len(rules[name]), len(wiring.outputs))
             for output in wiring.outputs:
-                spreads[output] = Spread(*abs(_numbers(document["spreads"][output], 3)).tolist())
+                spreads[output] = Deviations(*abs(_numbers(document["spreads"][output], 3)).tolist())
         return Weights(self.model, networks, spreads, rules, str(document["credit"]))
 
 

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 from math import inf
 from typing import ClassVar
 
-from agogic.listening import TUNE, Event, Level, Phrase, phrase_at
+from agogic.listening import TUNE, Level, LineEvent, Phrase, phrase_at
 from agogic.listening.lines import may_rest
 from agogic.listening.scope import SLACK_BEATS, hears_whole_piece, onsets_between
-from agogic.models.base import Needs, Scene, Settings, Touch
+from agogic.models.base import Needs, Touch
 from agogic.models.parameters import Kind, Param, choice
 from agogic.models.rules.rule import AMP, DUR, K, Timing, is_long_past
 from agogic.models.rules.sync import shared_time
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
 
 
@@ -58,7 +59,7 @@ class _Arch(Timing):
         ms, factor = (onset.next.beat - onset.beat) * onset.ms_per_beat, shared_time(onset, scene)[1]
         return factor and factor * self._longer_ms(onset, ms, 0.0, settings, scene)
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         return self._longer_ms(event.onset, ms, event.rest_ms, settings, scene)
 
     def _longer_ms(self, onset: Onset, ms: float, rest_ms: float, settings: Settings, scene: Scene) -> float:

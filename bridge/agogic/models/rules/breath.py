@@ -2,11 +2,12 @@
 
 from typing import ClassVar
 
-from agogic.listening import TUNE, Event, Level, Line, comma_weight, phrase_at
+from agogic.listening import TUNE, Level, Line, LineEvent, comma_weight, phrase_at
 from agogic.listening.scope import SLACK_BEATS
-from agogic.models.base import Needs, Release, Scene, Settings
+from agogic.models.base import Needs, Release
 from agogic.models.parameters import Param
 from agogic.models.rules.rule import DUR, DUROFF, K, Timing, widen_gap
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
 
 
@@ -15,10 +16,10 @@ class _Breath(Timing):
 
     group = "Phrasing rules"
 
-    def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         raise NotImplementedError
 
-    def leader(self, onset: Onset, line: Line) -> Event | None:
+    def leader(self, onset: Onset, line: Line) -> LineEvent | None:
         if not onset.next:
             return TUNE.at(onset)
         following = TUNE.at(onset.next)
@@ -38,13 +39,13 @@ class Punctuation(_Breath):
     needs = Needs(pitch=True, onsets_ahead=3)
     params: ClassVar[tuple[Param, ...]] = (K, DUR, DUROFF)
 
-    def has_comma(self, event: Event, settings: Settings, scene: Scene) -> bool:
+    def has_comma(self, event: LineEvent, settings: Settings, scene: Scene) -> bool:
         return bool(comma_weight(event, scene))
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         return float(0.45 * settings.dur * self.gap_ms(event, ms, settings, scene))
 
-    def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         if event.interval is None or not self.has_comma(event, settings, scene):
             return 0.0
         return float(settings.k * min(max(20 + (ms - 160) / 12, 20), 60))
@@ -57,15 +58,15 @@ class PhraseArticulation(_Breath):
     needs = Needs(position=True, pitch=True, phrase=True)
     params = (K, DUR, DUROFF)
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         longer_ms = 80 if event.final else 40 * _ends(event, ms, Level.PHRASE, scene)
         return float(settings.k * settings.dur * longer_ms)
 
-    def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         return 0.0 if event.final else float(80 * settings.k * _ends(event, ms, Level.SUBPHRASE, scene))
 
 
-def _ends(event: Event, ms: float, level: Level, scene: Scene) -> bool:
+def _ends(event: LineEvent, ms: float, level: Level, scene: Scene) -> bool:
     """Whether this is the last note of a phrase, and not its first as well."""
     onset = event.onset
     phrase = phrase_at(onset, level, scene)

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from itertools import pairwise
 from math import inf, sqrt
 
-from agogic.listening import ENSEMBLE, Event, Harmony, chord_at, harmony_at, key_at
+from agogic.listening import ENSEMBLE, Harmony, LineEvent, chord_at, harmony_at, key_at
 from agogic.listening.scope import SLACK_BEATS
 from agogic.listening.tension import harmonic_charge, melodic_charge
-from agogic.models.base import Needs, Scene, Settings, Touch
+from agogic.models.base import Needs, Touch
 from agogic.models.rules.rule import AMP, DUR, K, Stress, Timing, under
+from agogic.music.scene import Scene, Settings
 
 _SMOOTHED_NOTES = 6  # how far back a run is followed
 _RISE_MS = 1900.0
@@ -23,10 +24,10 @@ class MelodicCharge(Stress, Timing):
     needs = Needs(pitch=True, onsets_ahead=2)
     params = (K, AMP, DUR)
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         return float(settings.k * settings.dur * ms * _charge(event, scene) / 150)
 
-    def level_db(self, event: Event, settings: Settings, scene: Scene) -> float:
+    def level_db(self, event: LineEvent, settings: Settings, scene: Scene) -> float:
         """A charged note in a quick run of steps shares its weight with its neighbours."""
         run = [event]
         since_beat = event.onset.beat - 2 * event.onset.bar.length_beats
@@ -44,11 +45,11 @@ class MelodicCharge(Stress, Timing):
         return float(settings.k * settings.amp * levels[own])
 
 
-def _charge(event: Event, scene: Scene) -> float:
+def _charge(event: LineEvent, scene: Scene) -> float:
     return 0.0 if event.note.drum else melodic_charge(event.pitch, chord_at(event.onset, scene))
 
 
-def _in_run(event: Event) -> bool:
+def _in_run(event: LineEvent) -> bool:
     """Whether it is quick, and steps to a note of its own length."""
     after, ms = event.after, event.ms
     if not after or not ms or not after.ms or not 1 <= abs(event.interval or 0) <= 2:
@@ -70,7 +71,7 @@ class HarmonicCharge(Timing):
             for touch in touches:
                 touch.level_db += settings.k * settings.amp * _swell_db(event, harmony, scene)
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         onset = event.onset
         if not (harmony := harmony_at(onset, scene)):
             return 0.0
@@ -81,7 +82,7 @@ class HarmonicCharge(Timing):
         return float(settings.dur * (ms * broader + shares * weight))
 
 
-def _swell_db(event: Event, harmony: Harmony, scene: Scene) -> float:
+def _swell_db(event: LineEvent, harmony: Harmony, scene: Scene) -> float:
     """The level on the way from this chord's to the next one's. A fall starts at once, a rise late."""
     key = key_at(event.onset, scene)
     level_db = 1.5 * sqrt(harmonic_charge(harmony.chord, key))
@@ -93,7 +94,7 @@ def _swell_db(event: Event, harmony: Harmony, scene: Scene) -> float:
     return level_db + (target_db - level_db) * share
 
 
-def _rise_beat(event: Event, harmony: Harmony) -> float:
+def _rise_beat(event: LineEvent, harmony: Harmony) -> float:
     """The first note or rest close enough to the change, or the event itself if that is still to come."""
     onset = event.onset
     reach_beats = min(_RISE_MS / onset.ms_per_beat, 2 * onset.bar.length_beats)
@@ -116,14 +117,14 @@ class ChromaticCharge(Stress, Timing):
     needs = Needs(pitch=True, onsets_ahead=3)
     params = (K, AMP, DUR)
 
-    def level_db(self, event: Event, settings: Settings, scene: Scene) -> float:
+    def level_db(self, event: LineEvent, settings: Settings, scene: Scene) -> float:
         return float(1.35 * settings.k * settings.amp * _closeness(event))
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         return float(0.009 * settings.k * settings.dur * ms * _closeness(event))
 
 
-def _closeness(event: Event) -> float:
+def _closeness(event: LineEvent) -> float:
     """The mean charge of five intervals around the one that leaves this note, as far as they are known."""
     notes = [event]
     while len(notes) < 4 and (following := notes[-1].next):

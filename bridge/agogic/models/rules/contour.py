@@ -2,11 +2,12 @@
 
 from math import sqrt
 
-from agogic.listening import Event, Level, phrase_at
+from agogic.listening import Level, LineEvent, phrase_at
 from agogic.listening.markers import markers_of
 from agogic.listening.scope import SLACK_BEATS
-from agogic.models.base import Needs, Scene, Settings
+from agogic.models.base import Needs
 from agogic.models.rules.rule import Gap, K, Timing, over
+from agogic.music.scene import Scene, Settings
 
 _LEAP = 3  # semitones, and more
 
@@ -19,12 +20,12 @@ class FasterUphill(Timing):
     needs = Needs(pitch=True, onsets_ahead=1)
     params = (K,)
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         in_run = _interval(event) > 0 and (_interval(event.before) > 0 or _interval(event.after) > 0)
         return float(-2 * settings.k * in_run)
 
 
-def _interval(event: Event | None) -> int:
+def _interval(event: LineEvent | None) -> int:
     return (event and event.interval) or 0
 
 
@@ -36,12 +37,12 @@ class LeapDuration(Timing):
     needs = Needs(pitch=True, onsets_ahead=2)
     params = (K,)
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         leaving, arriving = _leap_size(event, scene), _leap_size(event.before, scene)
         return float(settings.k * (4.2 * arriving - (4.2 if leaving > 0 else 2.4) * leaving))
 
 
-def _leap_size(event: Event | None, scene: Scene) -> float:
+def _leap_size(event: LineEvent | None, scene: Scene) -> float:
     """The root of the leap that leaves this note, with its sign; 0 if it does not count."""
     leap = _interval(event)
     target = event.after if event and abs(leap) >= _LEAP else None
@@ -53,7 +54,7 @@ def _leap_size(event: Event | None, scene: Scene) -> float:
     return sign * sqrt(abs(leap))
 
 
-def _starts_stated_phrase(event: Event, scene: Scene) -> bool:
+def _starts_stated_phrase(event: LineEvent, scene: Scene) -> bool:
     onset = event.onset
     if scene.settings_at("phrase", onset.beat).level == "auto" and not markers_of(onset.sheet).phrases.beats:
         return False
@@ -69,7 +70,7 @@ class LeapArticulation(Gap):
     needs = Needs(pitch=True, onsets_ahead=1)
     params = (K,)
 
-    def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         leap = abs(_interval(event))
         if leap < _LEAP or not over(ms, 100):
             return 0.0

@@ -5,8 +5,9 @@ The directions follow Bresin and Friberg. The sizes are this project's own.
 
 from collections.abc import Mapping
 
-from agogic.models.base import Model, Settings
+from agogic.models.base import Model
 from agogic.models.parameters import Param
+from agogic.music.scene import Settings
 
 # Each column is a point of the pad: the first three have valence −1, the last three +1.
 # fmt: off

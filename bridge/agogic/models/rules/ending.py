@@ -4,10 +4,11 @@ from math import log
 
 from agogic.listening import ENSEMBLE
 from agogic.listening.scope import SLACK_BEATS
-from agogic.models.base import Needs, Release, Scene, Settings
+from agogic.models.base import Needs, Release
 from agogic.models.parameters import Param
 from agogic.models.rules.rule import K, Rule
 from agogic.models.rules.sync import shared_time
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
 
 _MOST_ONSETS = 256

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from agogic.listening import PART, Event, Voice, voice_of
+from agogic.listening import PART, LineEvent, Voice, voice_of
 from agogic.listening.scope import SLACK_BEATS
-from agogic.models.base import Needs, Release, Scene, Settings, Touch
+from agogic.models.base import Needs, Release, Touch
 from agogic.models.parameters import Param
 from agogic.models.rules.rule import K, Rule, over
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Note, Onset
 
 _HI_HATS = (42, 44, 46)
@@ -58,7 +59,7 @@ class _Lilt(Rule):
         return self.delay_ms(before_ms, _room_ms(event, before_ms), beat_ms, settings)
 
 
-def _room_ms(event: Event, before_ms: float) -> float:
+def _room_ms(event: LineEvent, before_ms: float) -> float:
     """The time to the player's next note. Until that is known, the line is taken to move as it did."""
     return (event.ms or 0.0) + event.rest_ms if event.next else before_ms
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from agogic.listening import Voice, ornament_of, texture_at, voice_of
-from agogic.models.base import Needs, Scene, Settings, Touch
+from agogic.models.base import Needs, Touch
 from agogic.models.parameters import Param
 from agogic.models.rules.rule import K, Rule
+from agogic.music.scene import Scene, Settings
 
 _LEAD_MS = 10.0
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from agogic.listening import Event
-from agogic.models.base import Scene, Settings, Touch
+from agogic.listening import LineEvent
+from agogic.models.base import Touch
 from agogic.models.noise import coloured, stream, white
 from agogic.models.rules.rule import AMP, DUR, POSITIVE_K, Timing
+from agogic.music.scene import Scene, Settings
 
 _MOTOR_MS = 6.78
 _PINK_GAIN = 3.02  # the deviation that the rule's filter makes of white noise
@@ -29,7 +30,7 @@ class Noise(Timing):
             touch.delay_ms += late_ms
             touch.level_db += louder_db
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         range_ms = 4 * (0.032 * ms + 6.7398 if ms <= 1263 else 0.0975 * ms - 75.976)  # the lines meet there
         deviation_ms = 0.1 * (0.57 + 0.00143 * ms) * _PINK_GAIN * range_ms / 12**0.5
         wander = coloured(stream(scene.seed, 0, "timekeeper"), event.onset.beat, 1.0)

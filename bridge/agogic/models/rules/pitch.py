@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from math import copysign, sqrt
 
 from agogic.listening.scope import mean_pitch
-from agogic.models.base import Needs, Scene, Settings, Touch
+from agogic.models.base import Needs, Touch
 from agogic.models.parameters import Kind, Param, choice
 from agogic.models.rules.rule import K, Rule
+from agogic.music.scene import Scene, Settings
 
 
 class HighLoud(Rule):

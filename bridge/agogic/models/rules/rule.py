@@ -5,11 +5,12 @@ A rule sees the lengths as written, never as another rule left them, so the rule
 
 from collections.abc import Sequence
 
-from agogic.listening import OWN, Event, Line
+from agogic.listening import OWN, Line, LineEvent
 from agogic.listening.scope import SLACK_BEATS
-from agogic.models.base import Model, Release, Scene, Settings, Touch
+from agogic.models.base import Model, Release, Touch
 from agogic.models.parameters import Param
 from agogic.models.rules.sync import shared_time
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
 
 AMP = Param("amp", 1.0, -8, 8, "", "A factor on its changes of level")
@@ -42,7 +43,7 @@ class Rule(Model):
 class Stress(Rule):
     """Changes how loud each note is, by its place in its own voice."""
 
-    def level_db(self, event: Event, settings: Settings, scene: Scene) -> float:
+    def level_db(self, event: LineEvent, settings: Settings, scene: Scene) -> float:
         raise NotImplementedError
 
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
@@ -53,7 +54,7 @@ class Stress(Rule):
 class Gap(Rule):
     """Changes the silence after each note, by its place in its own voice."""
 
-    def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         """`ms` is the event's length. Below 0 is an overlap."""
         raise NotImplementedError
 
@@ -73,11 +74,11 @@ def widen_gap(release: Release, event_ms: float, gap_ms: float) -> None:
 class Timing(Rule):
     """Changes the lengths in the line that leads all voices, and so moves everything that follows."""
 
-    def longer_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         """For the note, whose length is `ms`, and the rest after it together."""
         raise NotImplementedError
 
-    def leader(self, onset: Onset, line: Line) -> Event | None:
+    def leader(self, onset: Onset, line: Line) -> LineEvent | None:
         """The note whose length ends as the next onset begins."""
         return line.at(onset)
 

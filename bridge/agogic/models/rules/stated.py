@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from agogic.listening.phrases import USUAL_BARS, Level
 from agogic.listening.symbols import parse_chord, parse_key
 from agogic.listening.voices import Voice, state_voice
-from agogic.models.base import Model, Scene, Settings, Touch
+from agogic.models.base import Model, Touch
 from agogic.models.parameters import Kind, Param, Value, choice
+from agogic.music.scene import Scene, Settings
 
 AUTO = "auto"
 

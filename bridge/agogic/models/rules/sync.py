@@ -3,16 +3,17 @@
 from collections import Counter
 
 from agogic.listening import ENSEMBLE, OWN, Line, Voice, chord_at, voice_of
-from agogic.listening.lines import Ensemble
+from agogic.listening.lines import EnsembleLine
 from agogic.listening.scope import onsets_between
 from agogic.listening.tension import melodic_charge
 from agogic.listening.voices import with_drums
-from agogic.models.base import Model, Scene
+from agogic.models.base import Model
 from agogic.models.parameters import Param, choice
+from agogic.music.scene import Scene
 from agogic.music.sheet import Note, Onset
 
 
-class _Quickest(Ensemble):
+class _Quickest(EnsembleLine):
     """Of notes struck together, the one that moves on soonest; then the most charged; then the highest."""
 
     def choose(self, struck: list[Note]) -> Note:
@@ -28,7 +29,7 @@ class _Quickest(Ensemble):
         return max(struck, key=rank)
 
 
-class _Busiest(Ensemble):
+class _Busiest(EnsembleLine):
     """The voice with most notes in the bar so far, where it plays."""
 
     def choose(self, struck: list[Note]) -> Note:

@@ -6,11 +6,12 @@ from math import inf, log2
 from agogic.listening import texture_at
 from agogic.listening.scope import SLACK_BEATS
 from agogic.listening.voices import with_drums
-from agogic.models.base import Needs, Scene, Settings, Touch
-from agogic.models.layers.strength import OFFBEAT, metrical_strength
+from agogic.models.base import Needs, Touch
 from agogic.models.rules.rule import K, Rule, is_long_past
 from agogic.models.rules.sync import shared_time
+from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
+from agogic.music.strength import OFFBEAT, metrical_strength
 
 _CALMEST, _USUAL, _BUSIEST = 3.75, 5.5, 14.0  # onsets a second
 _OCTAVE = 12

@@ -1,10 +1,11 @@
 """Legato, staccato and repeated notes, after Bresin's measurements of pianists."""
 
-from agogic.listening import Event
-from agogic.models.base import Needs, Scene, Settings
+from agogic.listening import LineEvent
+from agogic.models.base import Needs
 from agogic.models.parameters import Param, choice
 from agogic.models.rules.contrast import ends_slur
 from agogic.models.rules.rule import POSITIVE_K, Gap, K, over
+from agogic.music.scene import Scene, Settings
 
 _NOTES = choice("notes", ("all", "marked"), "Every note that is not marked otherwise, or only marked ones")
 _TEMPO_FACTORS = {"andante": 1.0, "allegro": 1.15, "presto": 1.3}
@@ -25,7 +26,7 @@ class ScoreLegato(Gap):
     needs = Needs(pitch=True, onsets_ahead=1)
     params = (POSITIVE_K, _NOTES, Param("lift", 0.0, 0, 5, "", "The gap after a slur, in units of 60 ms"))
 
-    def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         slur, k = scene.settings_at("slur", event.onset.beat), settings.k
         if not _applies("legato", slur, settings) or event.interval is None:
             return 0.0
@@ -48,7 +49,7 @@ class ScoreStaccato(Gap):
     needs = Needs(pitch=True, onsets_ahead=1)
     params = (POSITIVE_K, _NOTES, choice("tempo", tuple(_TEMPO_FACTORS), "Quicker music is crisper"))
 
-    def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         if not _applies("staccato", scene.settings_at("slur", event.onset.beat), settings):
             return 0.0
         k = settings.k
@@ -67,7 +68,7 @@ class RepetitionArticulation(Gap):
         choice("style", ("constant", *_REPETITION_STYLES), "constant is 35 ms; the others follow the length"),
     )
 
-    def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         if event.interval != 0:
             return 0.0
         if settings.style == "constant":
@@ -88,5 +89,5 @@ class OverallArticulation(Gap):
     needs = Needs(pitch=True, onsets_ahead=1)
     params = (K,)
 
-    def gap_ms(self, event: Event, ms: float, settings: Settings, scene: Scene) -> float:
+    def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         return float(0.25 * settings.k * ms) if over(ms, 100) and not event.final else 0.0

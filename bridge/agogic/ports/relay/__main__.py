@@ -13,15 +13,15 @@ from typing import TYPE_CHECKING
 
 from agogic.errors import AgogicError
 from agogic.ports.backend import Unavailable, Wiring
-from agogic.ports.instance import instance_file
-from agogic.ports.promptness import be_prompt
+from agogic.ports.name_lock import instance_file
 from agogic.ports.relay.client import Client, Port, open_named, report_latency
 from agogic.ports.relay.wire import Say, Wire
-from agogic.ports.sounding import Sounding
+from agogic.ports.thread_priority import be_prompt
+from agogic.sounding import Sounding
 
 if TYPE_CHECKING:
-    from agogic.ports.relay.carrier import Carrier
-    from agogic.ports.relay.patchbay import Cable, Patchbay
+    from agogic.ports.relay.callback import ProcessCallback
+    from agogic.ports.relay.connections import Cable, Connections
 
 _POLL_S = 0.5
 _SETTLE_S = 0.02  # changes come in bursts
@@ -45,8 +45,8 @@ def main() -> None:
 
 def _relay(wire: Wire, wiring: Wiring, old_cables: "list[Cable] | None") -> None:
     client = open_named(wiring.name)
-    from agogic.ports.relay.carrier import Carrier
-    from agogic.ports.relay.patchbay import Patchbay
+    from agogic.ports.relay.callback import ProcessCallback
+    from agogic.ports.relay.connections import Connections
 
     wire.send(Say.OPEN, client.samplerate, client.blocksize)
     while not (packets := wire.receive(60)):
@@ -57,28 +57,32 @@ def _relay(wire: Wire, wiring: Wiring, old_cables: "list[Cable] | None") -> None
     ports = _register(client, wiring)
     server = os.environ.get("JACK_DEFAULT_SERVER", "default")
     sounding = Sounding(str(instance_file(wiring.name, f"jack-{server}", "notes")))
-    carrier, changed, shut_down = Carrier(client, ports, wire, sounding, margin_frames), Event(), Event()
+    callback, changed, shut_down = (
+        ProcessCallback(client, ports, wire, sounding, margin_frames),
+        Event(),
+        Event(),
+    )
 
     def on_shutdown(*_: object) -> None:
         shut_down.set()
         changed.set()
 
     _kept = report_latency(client, ports["in"], ports["out"], latency_frames)
-    client.set_process_callback(carrier.process)
-    client.set_freewheel_callback(lambda on: setattr(carrier, "freewheeling", on))
+    client.set_process_callback(callback.process)
+    client.set_freewheel_callback(callback.set_freewheeling)
     client.set_shutdown_callback(on_shutdown)
-    carrier.on_end = changed.set
+    callback.when_ended(changed.set)
     client.set_graph_order_callback(changed.set)
     client.set_port_registration_callback(lambda *_: changed.set(), only_available=False)
     gc.freeze()
     client.activate()
 
-    patchbay = Patchbay(client, ports, [(own, name) for own, name in wiring.roles().items() if name])
+    connections = Connections(client, ports, [(own, name) for own, name in wiring.roles().items() if name])
     try:
-        carrier.news.append((Say.READY, patchbay.connect(old_cables)))
+        callback.news.append((Say.READY, connections.connect(old_cables)))
     except AgogicError as error:
-        carrier.news.append((Say.REFUSED, str(error)))
-    _watch(carrier, patchbay, changed, shut_down)
+        callback.news.append((Say.REFUSED, str(error)))
+    _watch(callback, connections, changed, shut_down)
     if not shut_down.is_set():
         client.close()
 
@@ -93,13 +97,13 @@ def _register(client: Client, wiring: Wiring) -> dict[str, Port]:
     }
 
 
-def _watch(carrier: "Carrier", patchbay: "Patchbay", changed: Event, shut_down: Event) -> None:
+def _watch(callback: "ProcessCallback", connections: "Connections", changed: Event, shut_down: Event) -> None:
     """Look after the connections until the daemon or the server has gone."""
     from jack import JackError
 
     daemon, seen_s = os.getppid(), monotonic()
     changed.set()
-    while carrier.periods_since_end < _LAST_PERIODS and not shut_down.is_set():
+    while callback.periods_since_end < _LAST_PERIODS and not shut_down.is_set():
         if os.getppid() == daemon:
             seen_s = monotonic()
         elif monotonic() - seen_s > _ORPHAN_S:  # a stalled server runs no last periods
@@ -110,8 +114,8 @@ def _watch(carrier: "Carrier", patchbay: "Patchbay", changed: Event, shut_down: 
             if shut_down.is_set():
                 return
             with suppress(JackError):  # a port went while we looked; that is another change
-                carrier.news.extend((Say.NOTICE, text) for text in patchbay.mend())
-                carrier.news.append((Say.PATCHED, patchbay.cables()))
+                callback.news.extend((Say.NOTICE, text) for text in connections.mend())
+                callback.news.append((Say.PATCHED, connections.cables()))
 
 
 if __name__ == "__main__":

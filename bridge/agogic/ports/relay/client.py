@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from agogic.errors import AgogicError, quoted
 from agogic.ports.backend import PortList, Unavailable
-from agogic.ports.instance import name_taken
+from agogic.ports.name_lock import name_taken
 
 _CAPTURE, _PLAYBACK = 0, 1
 _NAME_TRIES = 6  # the relay of a daemon that was killed takes a moment to leave

@@ -4,7 +4,7 @@ import marshal
 import select
 import socket
 from enum import IntEnum
-from typing import Any
+from typing import Any, NamedTuple
 
 MAX_UNSENT_BYTES = 4 << 20
 _LENGTH_BYTES, _CHUNK_BYTES = 4, 65_536
@@ -17,14 +17,39 @@ class Say(IntEnum):
     UNAVAILABLE = 1  # cause
     REFUSED = 2  # cause
     READY = 3  # the ports connected, by our own port's name
-    PERIOD = 4  # number, first frame, frames, [(offset, message)], position, freewheeling, counts
+    PERIOD = 4  # the fields of `Period`
     PATCHED = 5  # the connections there are now
     NOTICE = 6  # text
     START = 7  # from the daemon: latency to report and margin, both in frames
     OUTPUT = 8  # the period's number, the frame at which to report again, [(frame, message, is clock)]
 
 
+class RelayCounts(NamedTuple):
+    """Since the relay started."""
+
+    late: int = 0
+    worst_late_frames: int = 0
+    dropouts: int = 0
+    lost: int = 0
+    gaps: int = 0  # times that input may have gone missing
+    departures: int = 0  # of senders
+
+
+class Period(NamedTuple):
+    """What JACK brought in one period. Only plain tuples can be marshalled, so it holds no named ones."""
+
+    number: int
+    start_frame: int
+    frames: int
+    events: list[tuple[int, bytes]]  # offset in frames, message
+    position: tuple[Any, ...] | None  # the fields of `BarsAndBeats`
+    freewheeling: bool
+    counts: tuple[int, ...]  # the fields of `RelayCounts`
+
+
 class Wire:
+    """Each end belongs to one thread at a time."""
+
     def __init__(self, connection: socket.socket) -> None:
         connection.setblocking(False)
         self.closed = False  # by the other side

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from agogic.models.parameters import Value
 from agogic.music.sheet import Onset
-from agogic.presets.mpm.maps import MAX_VELOCITY, Entry, Reader, flag, instructions, lasting, number
+from agogic.presets.mpm.maps import MAX_VELOCITY, Entry, MapReader, flag, instructions, lasting, number
 from agogic.presets.preset import Cue
 from agogic.presets.xmltree import Element
 
 _ON_POINT_BEATS = 0.0099  # under half a step of the grid that onsets are matched to
 
 
-class Point(NamedTuple):
+class AccentPoint(NamedTuple):
     place: float  # in the metre's units, from 0
     value: float
     ramp_from: float
@@ -23,8 +23,8 @@ class Point(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pattern:
-    points: tuple[Point, ...]
+class AccentPattern:
+    points: tuple[AccentPoint, ...]
     length: float
     loops: bool
     follows_bars: bool
@@ -54,7 +54,7 @@ class Pattern:
         )
 
 
-def accent_cues(entries: Sequence[Entry], reader: Reader) -> tuple[Cue, ...]:
+def accent_cues(entries: Sequence[Entry], reader: MapReader) -> tuple[Cue, ...]:
     points_of = cache(_points)
 
     def values(entry: Entry) -> dict[str, Value]:
@@ -65,16 +65,16 @@ def accent_cues(entries: Sequence[Entry], reader: Reader) -> tuple[Cue, ...]:
             return {}
         length = number(definition, "length", 4.0, 1 / 64, 10_000)
         loops, follows_bars = flag(element, "loop"), flag(element, "stickToMeasures", True)
-        return {"depth": depth, "contour": Pattern(points_of(definition), length, loops, follows_bars)}
+        return {"depth": depth, "contour": AccentPattern(points_of(definition), length, loops, follows_bars)}
 
     return lasting((entry.beat, values(entry)) for entry in instructions(entries))
 
 
-def _points(definition: Element) -> tuple[Point, ...]:
+def _points(definition: Element) -> tuple[AccentPoint, ...]:
     points = []
     for element in definition.find_all("accentuation"):
         value = number(element, "value", None, -100, 100)
         ramp_from = number(element, "transition.from", value, -100, 100)
         ramp_to = number(element, "transition.to", ramp_from, -100, 100)
-        points.append(Point(number(element, "beat", None, 0, 10_000) - 1, value, ramp_from, ramp_to))
+        points.append(AccentPoint(number(element, "beat", None, 0, 10_000) - 1, value, ramp_from, ramp_to))
     return tuple(sorted(points, key=lambda point: point.place))

@@ -6,7 +6,7 @@ from math import log2
 from typing import NamedTuple
 
 from agogic.models.base import Release, Touch
-from agogic.presets.mpm.maps import MAX_MS, MAX_VELOCITY, Entry, Reader, lasting, number
+from agogic.presets.mpm.maps import MAX_MS, MAX_VELOCITY, Entry, MapReader, lasting, number
 from agogic.presets.preset import Cue, Date
 from agogic.presets.xmltree import Element
 
@@ -102,7 +102,7 @@ def cents_of(hertz: float, pitch: int) -> float:
     return 1200 * log2(max(1 + hertz / (440 * 2 ** ((pitch - 69) / 12)), 0.5))
 
 
-def articulation_cues(entries: Sequence[Entry], reader: Reader) -> tuple[Cue, ...]:
+def articulation_cues(entries: Sequence[Entry], reader: MapReader) -> tuple[Cue, ...]:
     defaults: list[tuple[float, dict[str, Stack]]] = []
     stacks: dict[float, list[Mark]] = {}
     for entry in entries:
@@ -126,7 +126,7 @@ def articulation_cues(entries: Sequence[Entry], reader: Reader) -> tuple[Cue, ..
     return (*lasting(defaults), *single)
 
 
-def _mark(element: Element, reader: Reader) -> Mark:
+def _mark(element: Element, reader: MapReader) -> Mark:
     def absolute(attribute: str, most: float) -> float | None:
         """A negative value can only mean "none"."""
         value = number(element, attribute, -1.0, -most, most)

@@ -9,7 +9,7 @@ from agogic.presets.mpm.maps import (
     MAX_MS,
     MAX_VELOCITY,
     Entry,
-    Reader,
+    MapReader,
     clamp,
     flag,
     instructions,
@@ -24,12 +24,12 @@ _SILENT = 1e-3  # as a fixed velocity, 0 would mean "as written"
 _ANY = 1e9
 
 
-def tempo_cues(entries: Sequence[Entry], reader: Reader) -> tuple[Cue, ...]:
+def tempo_cues(entries: Sequence[Entry], reader: MapReader) -> tuple[Cue, ...]:
     stated = [(entry.beat, _tempo(entry, reader)) for entry in instructions(entries)]
     return lasting([(0.0, {"bpm": _BEFORE_FIRST}), *stated])
 
 
-def _tempo(entry: Entry, reader: Reader) -> dict[str, Value]:
+def _tempo(entry: Entry, reader: MapReader) -> dict[str, Value]:
     element = entry.element
     quarters = 4 * number(element, "beatLength", None, 1 / 256, 16)
     limits = (_SLOWEST_BPM / quarters, _FASTEST_BPM / quarters)
@@ -43,13 +43,13 @@ def _tempo(entry: Entry, reader: Reader) -> dict[str, Value]:
     return {"bpm": bpm, "to": to, "curve": "bpm", "shape": log(0.5) / log(halfway)}
 
 
-def rubato_cues(entries: Sequence[Entry], reader: Reader) -> tuple[Cue, ...]:
+def rubato_cues(entries: Sequence[Entry], reader: MapReader) -> tuple[Cue, ...]:
     by_date = {entry.beat: entry for entry in instructions(entries)}
     ends = [*by_date, inf][1:]
     return tuple(_rubato(entry, end, reader) for entry, end in zip(by_date.values(), ends, strict=True))
 
 
-def _rubato(entry: Entry, end_beat: float, reader: Reader) -> Cue:
+def _rubato(entry: Entry, end_beat: float, reader: MapReader) -> Cue:
     frame, intensity, start, end = 0.0, 1.0, 0.0, 1.0
     for source in (reader.definition(entry), entry.element):
         if source:
@@ -68,19 +68,19 @@ def _rubato(entry: Entry, end_beat: float, reader: Reader) -> Cue:
     return replace(cue, until=Date(None, entry.beat + frame))
 
 
-def asynchrony_cues(entries: Sequence[Entry], reader: Reader) -> tuple[Cue, ...]:
+def asynchrony_cues(entries: Sequence[Entry], reader: MapReader) -> tuple[Cue, ...]:
     return lasting(
         (entry.beat, {"offset": number(entry.element, "milliseconds.offset", None, -MAX_MS, MAX_MS)})
         for entry in instructions(entries)
     )
 
 
-def dynamics_cues(entries: Sequence[Entry], reader: Reader) -> tuple[Cue, ...]:
+def dynamics_cues(entries: Sequence[Entry], reader: MapReader) -> tuple[Cue, ...]:
     stated = [(entry.beat, _dynamic(entry, entry is entries[-1], reader)) for entry in instructions(entries)]
     return lasting([(0.0, {"velocity": _BEFORE_FIRST}), *stated]) if stated else ()
 
 
-def _dynamic(entry: Entry, last: bool, reader: Reader) -> dict[str, Value]:
+def _dynamic(entry: Entry, last: bool, reader: MapReader) -> dict[str, Value]:
     def velocity(attribute: str) -> float:
         return max(reader.named_number(entry, attribute, -MAX_VELOCITY, MAX_VELOCITY), _SILENT)
 

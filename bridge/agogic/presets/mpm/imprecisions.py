@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 
-from agogic.models.base import Release, Scene, Settings, Touch
+from agogic.models.base import Release, Touch
 from agogic.models.layers.tempo import Tempo
 from agogic.models.noise import stream, uniform
 from agogic.music.grid import STEPS_PER_BEAT
+from agogic.music.scene import Scene, Settings
 from agogic.music.tempo_map import DEFAULT_MS_PER_BEAT, TempoMap
 from agogic.presets.mpm.articulations import cents_of
 from agogic.presets.mpm.distributions import READERS, Series, read_series, triangular
-from agogic.presets.mpm.maps import Reader, instructions
+from agogic.presets.mpm.maps import MapReader, instructions
 from agogic.presets.preset import Cue
 from agogic.presets.xmltree import Element
 
@@ -86,7 +87,7 @@ def _following(value: float, chance: float) -> float:
     return triangular(low, high, high, chance)
 
 
-def read_noise_map(kind: str, dated: Element, reader: Reader) -> NoiseMap:
+def read_noise_map(kind: str, dated: Element, reader: MapReader) -> NoiseMap:
     by_date = {entry.beat: entry.element for entry in instructions(reader.entries(dated, list(READERS), {}))}
     series = []
     for element in by_date.values():

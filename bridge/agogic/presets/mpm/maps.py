@@ -14,16 +14,16 @@ MAX_WALKS = 128
 MAX_MS = 60_000.0
 MAX_VELOCITY = 1000.0  # values beyond MIDI's range are legal until the very end
 
-Definitions = Mapping[str, Element]  # one styleDef's, by name
+StyleDef = Mapping[str, Element]  # one styleDef's, by name
 
 
 class Entry(NamedTuple):
     element: Element
     beat: float
-    style: Definitions | None  # the one in force; for a switch, the one that it selects
+    style: StyleDef | None  # the one in force; for a switch, the one that it selects
 
 
-class Reader:
+class MapReader:
     """One performance's resolution, and what has had to be passed over in it."""
 
     def __init__(self, ticks_per_beat: float) -> None:
@@ -48,7 +48,7 @@ class Reader:
         most = MAX_BEATS * self.ticks_per_beat
         return number(element, attribute, default, -most if signed else 0, most) / self.ticks_per_beat
 
-    def entries(self, dated: Element, tags: Sequence[str], styles: Mapping[str, Definitions]) -> list[Entry]:
+    def entries(self, dated: Element, tags: Sequence[str], styles: Mapping[str, StyleDef]) -> list[Entry]:
         """A map's children in order of date, style switches among them."""
         found: list[tuple[float, Element]] = []
         for child in dated.children:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache, partial
 
 from agogic.models.layers.roll import Spread
-from agogic.presets.mpm.maps import MAX_MS, MAX_VELOCITY, Entry, Reader, instructions, number
+from agogic.presets.mpm.maps import MAX_MS, MAX_VELOCITY, Entry, MapReader, instructions, number
 from agogic.presets.preset import Cue, Date
 from agogic.presets.xmltree import Element
 
@@ -16,7 +16,7 @@ _LATER_ATTRIBUTES = {"repetitions", "alignment", "frame.offset"}
 _LATER_VERSION = "ornaments of MPM 3 are ignored"
 
 
-def ornament_cues(entries: Sequence[Entry], reader: Reader) -> tuple[Cue, ...]:
+def ornament_cues(entries: Sequence[Entry], reader: MapReader) -> tuple[Cue, ...]:
     spread_of = cache(partial(_spread, reader))
     stacks: dict[float, list[Spread]] = {}
     for entry in instructions(entries):
@@ -52,7 +52,7 @@ def pooled(cues: Sequence[Cue], channels: frozenset[int]) -> tuple[Cue, ...]:
     )
 
 
-def _spread(reader: Reader, definition: Element) -> Spread | None:
+def _spread(reader: MapReader, definition: Element) -> Spread | None:
     if _is_later_version(definition):
         reader.warn(definition, _LATER_VERSION)
         return None

@@ -11,13 +11,13 @@ from agogic.presets.mpm.accents import accent_cues
 from agogic.presets.mpm.articulations import articulation_cues
 from agogic.presets.mpm.curves import asynchrony_cues, dynamics_cues, rubato_cues, tempo_cues
 from agogic.presets.mpm.imprecisions import KINDS, NoiseMap, imprecisions, read_noise_map
-from agogic.presets.mpm.maps import Definitions, Entry, Reader, number
+from agogic.presets.mpm.maps import Entry, MapReader, StyleDef, number
 from agogic.presets.mpm.ornaments import ornament_cues, pooled
 from agogic.presets.preset import Cue, Part, Preset
 from agogic.presets.xmltree import Element, read_xml
 
-_Translate = Callable[[Sequence[Entry], Reader], tuple[Cue, ...]]
-_Header = Mapping[str, Mapping[str, Definitions]]  # by kind of style, then by name
+_Translate = Callable[[Sequence[Entry], MapReader], tuple[Cue, ...]]
+_Header = Mapping[str, Mapping[str, StyleDef]]  # by kind of style, then by name
 
 # By what comes before "Map" and "Styles" in their names: the entries' tag, our model, the translation.
 _MAPS: dict[str, tuple[str, str, _Translate]] = {
@@ -47,7 +47,7 @@ def load_mpm(path: Path, performance: str | None = None) -> Preset:
             f"this is not Music Performance Markup: it starts with {quoted(root.tag)}, not <mpm>"
         )
     chosen = _choose(root, performance)
-    reader = Reader(number(chosen, "pulsesPerQuarter", 720.0, 1, 1e6))
+    reader = MapReader(number(chosen, "pulsesPerQuarter", 720.0, 1, 1e6))
     if performance is None and len(names := _names(root)) > 1:
         reader.warn(chosen, f"playing {quoted(names[0])}; --performance chooses among {_listed(names)}")
 
@@ -97,7 +97,7 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(map(quoted, names[:8])) + (" and more" if len(names) > 8 else "")
 
 
-def _parts_by_channel(performance: Element, reader: Reader) -> dict[int, Element]:
+def _parts_by_channel(performance: Element, reader: MapReader) -> dict[int, Element]:
     """There is one port here, so a channel goes to the part on the lowest."""
     parts: dict[int, Element] = {}
     for part in sorted(performance.find_all("part"), key=lambda part: number(part, "midi.port", 0.0, 0, 1e6)):
@@ -126,7 +126,7 @@ def _by_name(elements: Iterable[Element]) -> dict[str, Element]:
     return {name: element for element in elements if (name := element.get("name")) is not None}
 
 
-def _scope(scope: Element | None, header: _Header, reader: Reader) -> _Scope:
+def _scope(scope: Element | None, header: _Header, reader: MapReader) -> _Scope:
     cues, noise = {}, {}
     for name, dated in _children(scope, "dated").items():
         if name.endswith("map") and (kind := name.removesuffix("map")) in _MAPS:

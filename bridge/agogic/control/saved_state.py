@@ -1,0 +1,83 @@
+"""What an instance is playing, as bytes that can be kept anywhere."""
+
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from math import inf
+from typing import Any, Self
+
+from agogic.errors import AgogicError
+from agogic.midi import CHANNELS
+from agogic.models.parameters import Value
+from agogic.presets.preset import Binding
+from agogic.style.style import Style
+
+VERSION = 1
+MAX_BYTES = 1 << 20
+_SPRUNG = "push"  # nobody is holding that fader any more
+
+
+@dataclass(frozen=True)
+class SavedState:
+    preset: str  # the name or file that it started with
+    performance: str | None
+    first_values: Mapping[str, object]  # that it started with
+    playing: str
+    values: Mapping[str, object]  # set by hand
+    bindings: tuple[Binding, ...]  # learned
+    morph_target: str = ""
+
+    def encode(self) -> bytes:
+        document = {
+            "version": VERSION,
+            "asked": [self.preset, self.performance, plain_values(self.first_values)],
+            "preset": self.playing,
+            "live": plain_values(self.values),
+            "bindings": [asdict(each) for each in self.bindings],
+        }
+        if self.morph_target:
+            document["morph"] = self.morph_target
+        return json.dumps(document, indent=1).encode()
+
+    @classmethod
+    def decode(cls, data: bytes, name: str = "the saved state") -> Self:
+        if len(data) > MAX_BYTES:
+            raise AgogicError(f"{name} is over the limit of {MAX_BYTES >> 20} MB")
+        try:
+            state = json.loads(data)
+            if state["version"] != VERSION:
+                raise AgogicError("it was kept by another version")
+            preset, performance, first_values = state["asked"]
+            playing, morph_target = state["preset"], state.get("morph", "")
+            if not all(isinstance(each, str) for each in (preset, performance or "", playing, morph_target)):
+                raise TypeError
+            bindings = tuple(_binding(**each) for each in state["bindings"])
+            return cls(
+                preset, performance, {**first_values}, playing, {**state["live"]}, bindings, morph_target
+            )
+        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
+            raise AgogicError(f"{name} is damaged") from None
+
+    def values_for(self, style: Style) -> dict[str, Value]:
+        """Those that still apply: the preset may since have lost a part or a macro."""
+        live = {}
+        for path, value in self.values.items():
+            with suppress(AgogicError, OverflowError):
+                live[path] = style.param(path).coerce(value)
+        live.pop(_SPRUNG, None)
+        return live
+
+
+def plain_values(live: Mapping[str, Value]) -> dict[str, float | str]:
+    """In their order, which decides between a macro and a value that it drives."""
+    return {path: value if isinstance(value, int | float) else str(value) for path, value in live.items()}
+
+
+def _binding(controller: Any, path: Any, channel: Any, low: Any, high: Any) -> Binding:
+    """Whatever passes here reaches the timing thread."""
+    if controller not in range(128) or channel not in (None, *CHANNELS) or not isinstance(path, str):
+        raise ValueError
+    if any(limit is not None and not -inf < limit < inf for limit in (low, high)):
+        raise ValueError
+    return Binding(int(controller), path, channel and int(channel), low, high)

@@ -1,0 +1,173 @@
+"""Turns the times that the models wish for into times that keep the promises about order.
+
+Events come here in the order in which they arrived; only a release may come sooner. Where two wishes
+cross, the notes keep their timing and the other message gives way, as far as it can.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from math import inf
+
+from agogic import midi
+from agogic.engine.engine_time import EngineTime
+from agogic.engine.records import (
+    MAKES_WAY,
+    PREPARES,
+    Incoming,
+    MidiNote,
+    NoteStage,
+    Outgoing,
+)
+from agogic.engine.sending.outbox import Outbox
+from agogic.music.sheet import CHORD_MS
+
+SHORTEST_NOTE_MS = 10.0  # unless it was written shorter
+_RESTRIKE_MS = 0.25  # between two strikes of one key
+_CLOSEST_SHARE, _CLOSEST_MS = 0.2, 20.0  # successive onsets keep this share of their distance, up to so much
+_PEDAL_CHANGE_MS = 30.0  # dampers need a moment between up and down
+
+
+@dataclass(slots=True)
+class _LastOnset:
+    """The latest onset of one player, and how early the next may come."""
+
+    written_ms: float = -inf
+    latest_ms: float = -inf
+    floor_ms: float = -inf
+
+
+@dataclass(slots=True)
+class _ChannelOrder:
+    last_on_ms: float = -inf
+    last_message: Outgoing | None = None
+    last_switch: Outgoing | None = None
+    last_pedal: tuple[float, float] = (-inf, -inf)  # written, played
+    releases: list[Outgoing] = field(default_factory=list)  # since the last switch
+    last_note: dict[int, MidiNote] = field(default_factory=dict)  # by pitch
+    voices: defaultdict[int, _LastOnset] = field(default_factory=lambda: defaultdict(_LastOnset))
+
+
+class Scheduler:
+    """Engine's thread."""
+
+    def __init__(self, time: EngineTime) -> None:
+        self._time = time
+        self.forget()
+
+    def forget(self) -> None:
+        self.outbox = Outbox()
+        self._channels: defaultdict[int, _ChannelOrder] = defaultdict(_ChannelOrder)
+        self._streams: dict[object, Outgoing] = {}
+        self._last_sysex: Outgoing | None = None
+
+    def strike(
+        self, note: MidiNote, wish_ms: float, message: bytes, player: int, rolled: bool, plain: bool
+    ) -> None:
+        channel = self._channels[note.source.number]
+        voice = channel.voices[player]
+        if (distance_ms := note.start_ms - voice.written_ms) > CHORD_MS:
+            voice.floor_ms = voice.latest_ms + min(distance_ms * _CLOSEST_SHARE, _CLOSEST_MS)
+            voice.written_ms = note.start_ms
+        time_ms = max(
+            wish_ms, self._time.earliest_ms, min(voice.floor_ms, voice.latest_ms) if plain else voice.floor_ms
+        )
+        after = []
+        if ahead := channel.last_message or self._last_sysex:
+            time_ms = max(time_ms, ahead.floor_ms)
+            after.append(ahead)
+        before = channel.last_note.get(message[1])
+        if before and before.on and not (before.off and before.off.time_ms + _RESTRIKE_MS < time_ms):
+            time_ms = self._make_way(before, before.on, note, time_ms, plain)
+        note.struck(self.outbox.post(Outgoing(time_ms, note.number, message, note.tag, time_ms, after, note)))
+        channel.last_note[message[1]] = note
+        if time_ms > channel.last_on_ms:
+            channel.last_on_ms = time_ms
+        if time_ms > voice.latest_ms and not rolled:
+            voice.latest_ms = time_ms
+
+    def release(self, note: MidiNote, wish_ms: float, order: float, plain: bool = False) -> None:
+        assert note.on
+        channel, end = self._channels[note.source.number], note.end
+        shortest_ms = min(SHORTEST_NOTE_MS, end.start_ms - note.start_ms) if end else SHORTEST_NOTE_MS
+        floor_ms = note.on.time_ms + shortest_ms / 2
+        time_ms = max(
+            wish_ms, self._time.earliest_ms, note.on.time_ms + (0.0 if plain else shortest_ms), floor_ms
+        )
+        after = None
+        if (switch := channel.last_switch) and not switch.sent:
+            time_ms, floor_ms, after = max(time_ms, switch.time_ms), max(floor_ms, switch.floor_ms), [switch]
+        if own := note.waiting_note_off:
+            message, tag = own.message, own.tag if plain else note.tag
+        else:
+            message, tag = bytes((midi.NOTE_OFF | note.source.channel, note.message[1], 64)), note.tag
+        off = self.outbox.post(Outgoing(time_ms, order, message, tag, floor_ms, after, note))
+        note.released(off)
+        if len(channel.releases) >= 64 and channel.releases[0].sent:
+            channel.releases = [item for item in channel.releases if not item.sent]
+        channel.releases.append(off)
+
+    def message(self, event: Incoming, wish_ms: float, message: bytes, stream: object) -> Outgoing:
+        """Messages of one channel keep their order, and so do those of one `stream`."""
+        channels = [self._channels[event.source.number]] if event.source else list(self._channels.values())
+        earlier = [channel.last_message for channel in channels] + [self._last_sysex]
+        earlier += [self._streams.get(stream)] if event.source else self._streams.values()
+        after = [item for item in earlier if item and not item.sent]
+        floor_ms = max([channel.last_on_ms for channel in channels], default=-inf)
+        time_ms = max(wish_ms, self._time.earliest_ms, *[item.time_ms for item in after])
+        if event.switch:
+            for channel in channels:
+                after += [item for item in channel.releases if not item.sent]
+                channel.releases = []
+        floor_ms = max([floor_ms, *[item.floor_ms for item in after]])
+        time_ms = max(time_ms, floor_ms)
+        if event.source and message[0] & 0xF0 == midi.CONTROL and message[1:2] == bytes((midi.SUSTAIN,)):
+            written_ms, played_ms = channels[0].last_pedal
+            time_ms = max(time_ms, played_ms + min((event.start_ms - written_ms) / 2, _PEDAL_CHANGE_MS))
+            channels[0].last_pedal = event.start_ms, time_ms
+        item = self.outbox.post(Outgoing(time_ms, event.number, message, event.tag, floor_ms, after))
+        self._note_place(event, item, channels, stream)
+        return item
+
+    def ahead_of(self, note: MidiNote, wish_ms: float, message: bytes) -> Outgoing:
+        """A message of our own that the note `note` needs, after the notes before it."""
+        channel = self._channels[note.source.number]
+        after = [channel.last_message] if channel.last_message else []
+        floor_ms = max([channel.last_on_ms, *[item.floor_ms for item in after]])
+        time_ms = max(wish_ms, self._time.earliest_ms, floor_ms)
+        if after and midi.is_note_off(message):  # a DAW drops a keyswitch that has no length
+            time_ms = after[0].time_ms + SHORTEST_NOTE_MS
+            return self.outbox.post(Outgoing(time_ms, note.number + PREPARES, message, note.tag, time_ms))
+        channel.last_message = Outgoing(time_ms, note.number + PREPARES, message, note.tag, floor_ms, after)
+        return self.outbox.post(channel.last_message)
+
+    def post(self, time_ms: float, message: bytes, tag: int = 0, order: int = 0) -> None:
+        """A message that has no order to keep with the notes, such as clock."""
+        self.outbox.post(Outgoing(time_ms, order, message, tag, time_ms))
+
+    def _note_place(
+        self, event: Incoming, item: Outgoing, channels: list[_ChannelOrder], stream: object
+    ) -> None:
+        if event.source:
+            self._streams[stream] = item
+        else:
+            self._last_sysex = item
+        for channel in channels:
+            channel.last_message = item
+            if event.switch:
+                channel.last_switch = item
+
+    def _make_way(
+        self, before: MidiNote, struck: Outgoing, note: MidiNote, time_ms: float, plain: bool
+    ) -> float:
+        """See that the last note of this pitch is released first. Gives the time when `note` can sound."""
+        if plain and before.plan and before.plan.plain:
+            return max(time_ms, before.off.time_ms if before.off else struck.time_ms)  # as it came
+        if before.stage is NoteStage.STRUCK:
+            self.release(before, time_ms, note.number + MAKES_WAY)
+        if (off := before.off) is None or off.sent:
+            return time_ms
+        floor_ms = max([struck.time_ms + _RESTRIKE_MS, *[item.floor_ms for item in off.after or ()]])
+        time_ms = max(time_ms, floor_ms)
+        if off.time_ms >= time_ms:
+            self.outbox.bring_forward(off, time_ms, floor_ms, note.number + MAKES_WAY)
+        return time_ms

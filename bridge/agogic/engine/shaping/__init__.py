@@ -1,0 +1,1 @@
+"""At the deadline: the models are asked, and their wishes blended."""

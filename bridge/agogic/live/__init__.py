@@ -1,0 +1,1 @@
+"""Driving an engine in real time, for any MIDI system."""

@@ -1,0 +1,1 @@
+"""A preset with the values set over it, ready to play."""

@@ -1,0 +1,123 @@
+"""How one part plays: the models that it uses, sorted by the work they do."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from agogic.midi import DRUM_CHANNEL
+from agogic.models.base import Model
+from agogic.models.parameters import Value
+from agogic.models.table import models, parameters
+from agogic.music.metre import MetreMap
+from agogic.music.scene import Scene, Settings
+from agogic.presets.preset import Part, Preset
+from agogic.style.model_use import ModelUse
+
+_HOOKS = ("strike", "release", "finish", "stretch_ms", "closing_ms", "bend", "lag_ms", "swell", "elapsed_ms")
+
+
+class Hooks:
+    """The models that have work to do, by the hook they do it in."""
+
+    def __init__(self, uses: list[ModelUse]) -> None:
+        def doing(hook: str) -> list[ModelUse]:
+            return [use for use in uses if hook in _hooks_of(use.model)]
+
+        self.strike, self.release, self.finish = doing("strike"), doing("release"), doing("finish")
+        self.stretch, self.closing, self.bend = doing("stretch_ms"), doing("closing_ms"), doing("bend")
+        self.lag, self.swell = doing("lag_ms"), doing("swell")
+
+
+class PartStyle:
+    """How one part plays.
+
+    Any thread may read its values; `hooks` and `scene` are for the engine's thread.
+    """
+
+    def __init__(
+        self, part: Part, preset: Preset, values: Mapping[str, Value], before: "PartStyle | None"
+    ) -> None:
+        self.part = part
+        self.keyswitches = preset.keyswitches if part.keyswitches is None else part.keyswitches
+        self._cues = {**preset.cues, **part.cues}
+        self.uses = self._make_uses(values, before)
+        if steered := _steered(values, self.uses):
+            self.uses = self._make_uses({**values, **steered}, before)
+        general = self.use_of("").undated
+        self.amount: float = general.amount
+        self.seed: int = general.seed
+        self.variation: float = general.variation
+        self.curve: str = self.use_of("velocity").undated.curve
+        active = [use for use in self.uses.values() if use.active and _hooks_of(use.model)]
+        self.active = sorted(active, key=lambda use: (use.model.order, use.model.name))
+        timed = [use for use in self.uses.values() if "elapsed_ms" in _hooks_of(use.model)]
+        self.own_tempo = [use for use in timed if use.model.name in part.cues]
+        self.tempo = [use for use in self.active if use in timed]
+        self._hooks: dict[tuple[bool, bool], Hooks] = {}
+        self._scenes: dict[tuple[int, bool], Scene] = {}
+
+    def use_of(self, model: str) -> ModelUse:
+        return self.uses.get(model) or _default_use(model)
+
+    def drums_on(self, channel: int) -> bool:
+        return channel == DRUM_CHANNEL if self.part.drums is None else self.part.drums
+
+    def hooks(self, placed: bool, drums: bool) -> Hooks:
+        """What can act, given whether the song position is known and whether these are drums."""
+        hooks = self._hooks.get((placed, drums))
+        if hooks is None:
+            uses = [use for use in self.active if placed or not use.model.needs.position]
+            uses = [use for use in uses if not (drums and use.model.needs.pitch)]
+            hooks = self._hooks[placed, drums] = Hooks(uses)
+        return hooks
+
+    def scene(self, player: int, drums: bool, metre: MetreMap) -> Scene:
+        scene = self._scenes.get((player, drums))
+        if scene is None or scene.metre is not metre:
+            uses = self.uses  # not `self`, which would make a cycle for the collector
+            undated: dict[str, Settings] = {}
+
+            def settings_at(model: str, beat: float) -> Settings:
+                if model not in undated:
+                    use = uses.get(model) or _default_use(model)
+                    if use.cues:
+                        return use.at(beat, metre)
+                    undated[model] = use.undated
+                return undated[model]
+
+            scene = Scene(player, drums, self.seed, self.variation, metre, settings_at)
+            self._scenes[player, drums] = scene
+        return scene
+
+    def _make_uses(self, values: Mapping[str, Value], before: "PartStyle | None") -> dict[str, ModelUse]:
+        stated: dict[str, dict[str, Value]] = {model: {} for model in self._cues}
+        for path, value in values.items():
+            model, _, name = path.rpartition("/")
+            stated.setdefault(model, {})[name] = value
+        uses = {}
+        for model, own in stated.items():
+            old = before.uses.get(model) if before else None
+            unchanged = old if old and old.stated == own else None
+            uses[model] = unchanged or ModelUse(models()[model], own, self._cues.get(model, ()))
+        return uses
+
+
+def _steered(values: Mapping[str, Value], uses: Mapping[str, ModelUse]) -> dict[str, Value]:
+    """The values that models such as the emotion pad move, with those moves added."""
+    moved: dict[str, Value] = {}
+    for use in uses.values():
+        for path, change in use.model.steer(use.undated).items() if use.active else ():
+            param = parameters()[path]
+            moved[path] = param.coerce(
+                change + (moved[path] if path in moved else values.get(path, param.default))
+            )
+    return moved
+
+
+@cache
+def _default_use(model: str) -> ModelUse:
+    return ModelUse(models()[model], {})
+
+
+@cache
+def _hooks_of(model: Model) -> frozenset[str]:
+    return frozenset(hook for hook in _HOOKS if getattr(type(model), hook) is not getattr(Model, hook))
