@@ -1,43 +1,40 @@
-"""The listening study of notes inégales: three blind controls, a random start, and a log of every move."""
+"""The listening study of notes inégales: blind controls, and a log of every move.
 
-import csv
-import io
+The combined test gives the listener all three controls, each started at random. The separate test gives one,
+unnamed and started at an extreme.
+"""
+
 import random
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass
 from pathlib import Path
-from secrets import token_hex
-from time import perf_counter
 
-from agogic import folders
 from agogic.control.state import ControlState
-from agogic.disk.atomic import write_atomically
+from agogic.control.studies.log import COMBINED_HEADINGS, CONTROLS, SEPARATE_HEADINGS, TrialLog
 from agogic.errors import AgogicError, quoted
 from agogic.presets.preset import Macro
 
 PRESET = "inegales"
-CONTROLS = ("timing", "accent", "length")
-LOG_VERSION = 1
-MAX_MOVES = 2000
-MAX_LISTENER = 80
+HIDDEN = "hidden"  # all that the page is told of the separate test's control
 _STEPS = 20  # between a control's 21 positions
-_HEADINGS = ("version", "began", "listener", "preset", "seconds", "event", "control", *CONTROLS)
+_EVEN_STEPS = {"timing": _STEPS // 2, "accent": _STEPS // 2, "length": 0}  # both notes of a pair alike
 
 
 @dataclass
 class _Trial:
-    listener: str
     preset: str
     macros: dict[str, Macro]
     steps: dict[str, int]
-    file: Path
-    began: datetime
-    began_s: float = field(default_factory=perf_counter)
-    lines: list[str] = field(default_factory=lambda: [_csv_line(_HEADINGS)])
+    log: TrialLog
+    hidden: str  # the control of a separate test
+    named: str = ""  # what the listener took it for
 
     def position(self, control: str) -> float:
         macro = self.macros[control]
         return macro.low + (macro.high - macro.low) * self.steps[control] / _STEPS
+
+    def record(self, event: str, control: str = "") -> None:
+        positions = {name: self.position(name) for name in CONTROLS}
+        self.log.add(event, preset=self.preset, control=self.hidden or control, named=self.named, **positions)
 
 
 class Study:
@@ -47,52 +44,61 @@ class Study:
         self._state = state
         self._trial: _Trial | None = None
 
-    def begin(self, listener: str) -> tuple[str, ...]:
-        """The present preset is used if it has the three macros, so that a study can have its own."""
-        if len(listener) > MAX_LISTENER:
-            raise AgogicError(f"a listener's name may have {MAX_LISTENER} characters at most")
+    def begin(self, listener: str, separate: bool = False) -> tuple[str, ...]:
+        """Gives the controls to show. The present preset is used if it has the three macros."""
+        log = TrialLog(listener, SEPARATE_HEADINGS if separate else COMBINED_HEADINGS)
         state = self._state
         if not self._macros():
             state.choose(PRESET)
         if not (macros := self._macros()):
             raise AgogicError(f"the study needs a preset with the macros {', '.join(CONTROLS)}")
-        began = datetime.now().astimezone()
-        file = folders.user_presets() / "study" / f"{began:%Y-%m-%d-%H%M%S}-{token_hex(2)}.csv"
-        try:
-            file.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise AgogicError(f"cannot make {file.parent}: {error.strerror}") from error
-        steps = {control: random.randint(0, _STEPS) for control in CONTROLS}
-        trial = _Trial(listener, state.style.preset.name, macros, steps, file, began)
-        _log(trial, "start")
+        if separate:
+            hidden = random.choice(CONTROLS)  # drawn afresh, so that earlier trials give nothing away
+            steps = _EVEN_STEPS | {hidden: random.choice((0, _STEPS))}
+        else:
+            hidden, steps = "", {control: random.randint(0, _STEPS) for control in CONTROLS}
+        trial = _Trial(state.style.preset.name, macros, steps, log, hidden)
+        trial.record("start")
         self._trial = trial
         state.revert()
         for path in ("amount", "bypass", "push"):
             state.reset(path)
         for control in CONTROLS:
             state.set(f"macro/{control}", trial.position(control))
-        return CONTROLS
+        return (HIDDEN,) if separate else CONTROLS
 
     def move(self, control: str, step: int) -> bool:
         """True if the control is now at a limit."""
         trial = self._running()
-        if control not in CONTROLS:
+        if control not in ((HIDDEN,) if trial.hidden else CONTROLS):
             raise AgogicError(f"the study has no control {quoted(control)}")
-        if len(trial.lines) > MAX_MOVES:
-            raise AgogicError(f"a trial may have {MAX_MOVES} moves at most; please make your choice")
+        trial.log.check_room()
+        control = trial.hidden or control
         within = 0 <= trial.steps[control] + step <= _STEPS
         if within:
             trial.steps[control] += step
             self._state.set(f"macro/{control}", trial.position(control))
-        _log(trial, "move" if within else "limit", control)
+        trial.record("move" if within else "limit", control)
         return trial.steps[control] in (0, _STEPS)
+
+    def name(self, control: str) -> None:
+        """The listener says what the hidden control changes. It is not said whether that is right."""
+        trial = self._running()
+        if not trial.hidden or trial.named:
+            raise AgogicError("there is no control to name")
+        if control not in CONTROLS:
+            raise AgogicError(f"the study has no control {quoted(control)}")
+        trial.named = control
+        trial.record("name")
 
     def choose(self) -> tuple[Path, str]:
         """End the trial. Gives its log's place and text."""
         trial = self._running()
-        _log(trial, "choice")
+        if trial.hidden and not trial.named:
+            raise AgogicError("first say what the control changes")
+        trial.record("choice")
         self._trial = None
-        return trial.file, "".join(trial.lines)
+        return trial.log.file, trial.log.text
 
     def _running(self) -> _Trial:
         if self._trial is None:
@@ -104,23 +110,3 @@ class Study:
     def _macros(self) -> dict[str, Macro]:
         macros = {macro.name: macro for macro in self._state.style.preset.macros if macro.name in CONTROLS}
         return macros if len(macros) == len(CONTROLS) else {}
-
-
-def _log(trial: _Trial, event: str, control: str = "") -> None:
-    """Written at every move, so that an abandoned trial is kept too."""
-    who = LOG_VERSION, trial.began.isoformat(timespec="seconds"), _inert(trial.listener), _inert(trial.preset)
-    positions = (f"{trial.position(name):g}" for name in CONTROLS)
-    trial.lines.append(_csv_line((*who, f"{perf_counter() - trial.began_s:.3f}", event, control, *positions)))
-    write_atomically(trial.file, "".join(trial.lines).encode())
-
-
-def _csv_line(cells: tuple[object, ...]) -> str:
-    line = io.StringIO()
-    csv.writer(line).writerow(cells)
-    return line.getvalue()
-
-
-def _inert(text: str) -> str:
-    """Text that no spreadsheet takes for a formula."""
-    text = "".join(character if character.isprintable() else " " for character in text).strip()
-    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
