@@ -13,7 +13,7 @@ from agogic import folders
 from agogic.control.access import Access
 from agogic.control.addresses import ADDRESSES
 from agogic.control.options import ControlOptions, parse_network
-from agogic.control.packets import requests_in
+from agogic.control.packets import name_at, requests_in
 from agogic.control.study import CONTROLS, Study
 from agogic.control.web import MAX_CLIENTS
 from tests.control.fixtures import (
@@ -61,7 +61,7 @@ def test_a_parameter_has_type_value_range_and_unit(bench):
     status, node = get(bench.port, "/agogic/asynchrony/offset")
     assert status == 200
     assert (node["FULL_PATH"], node["TYPE"], node["ACCESS"]) == ("/agogic/asynchrony/offset", "f", 3)
-    assert (node["VALUE"], node["RANGE"], node["UNIT"]) == ([0], [{"MIN": -200, "MAX": 200}], ["ms"])
+    assert (node["VALUE"], node["RANGE"], node["UNIT"]) == ([0], [{"MIN": -200, "MAX": 200}], ["time.ms"])
 
 
 def test_attributes_and_status_codes_follow_oscquery(bench):
@@ -77,11 +77,11 @@ def test_the_tree_holds_every_address_and_each_takes_its_own_value():
     state = StateBench("band", lead=True)
     with served("band") as bench:
         tree = {node["FULL_PATH"].removeprefix("/agogic/"): node for node in methods(get(bench.port, "/")[1])}
-    assert set(tree) == {*ADDRESSES, *state.state.style.paths()}
+    assert set(tree) == {*ADDRESSES, "emotion/xy", *state.state.style.paths()} - {"emotion"}
     for name, node in tree.items():
         if node["ACCESS"] == 3:
             assert len(node["TYPE"]) == len(node["VALUE"])
-            assert state.requests.attempt((name, node["VALUE"])), name
+            assert state.requests.attempt((name_at(name), node["VALUE"])), name
 
 
 def test_oscquery_streams_what_is_listened_to_and_takes_values(bench):

@@ -11,12 +11,13 @@ from time import monotonic, thread_time
 from agogic.control.access import Access
 from agogic.control.addresses import EMOTION_PATHS
 from agogic.control.options import LOOPBACK
-from agogic.control.packets import MAX_PACKET_BYTES, Request, packet_of, requests_in
+from agogic.control.packets import Request, packet_of, requests_in
 from agogic.control.requests import Requests
 
 _WORK_S = 0.005  # of CPU in one go, followed by a rest at least as long
 _REST_S = 0.015  # a flood gathers in the socket meanwhile, and only each fader's last value is passed on
 _SETTLED_S = 0.15  # an earlier echo would pull at the fader under the hand
+_LONGEST_DATAGRAM_BYTES = 65_536  # Windows would raise an error for any that it had to cut
 _MAX_PEERS = 8
 _REPLIES_PER_TICK = 32  # for each peer: a tablet drops a longer burst
 _PAD = ("emotion", *EMOTION_PATHS)
@@ -105,10 +106,10 @@ class OscServer:
             self._act(request)
             return True
         try:
-            packet, sender = self._udp.recvfrom(MAX_PACKET_BYTES + 1)
+            packet, sender = self._udp.recvfrom(_LONGEST_DATAGRAM_BYTES)
         except BlockingIOError:
             return False
-        except OSError:  # how Windows reports an oversized packet, or a reply that found nobody
+        except OSError:  # how Windows reports a reply that found nobody
             return True
         if self._access.admits_osc(sender[0]):
             self._sender = sender[0], self._reply_port or sender[1]

@@ -5,7 +5,7 @@ from http import HTTPStatus
 from typing import Any
 
 from agogic.control.addresses import ADDRESSES, EMOTION_PATHS, PREFIX
-from agogic.control.packets import packet_of, requests_in
+from agogic.control.packets import LEAVES, name_at, packet_of, requests_in
 from agogic.control.requests import Requests
 from agogic.control.websocket import WebSocket, as_json
 from agogic.models.parameters import Kind, Param
@@ -17,6 +17,14 @@ _READ, _WRITE = 1, 2
 _OPTIONAL = ("ACCESS", "VALUE", "RANGE", "DESCRIPTION", "UNIT", "CLIPMODE")
 _ATTRIBUTES = ("FULL_PATH", "CONTENTS", "TYPE", *_OPTIONAL)
 _TAGS = {Kind.NUMBER: "f", Kind.LENGTH: "f", Kind.WHOLE: "i", Kind.SWITCH: "i"}
+_UNITS = {  # those that OSCQuery has a name for
+    "ms": "time.ms",
+    "s": "time.second",
+    "bpm": "time.bpm",
+    "Hz": "time.hz",
+    "cents": "time.cents",
+    "dB": "gain.db",
+}
 _MAX_LISTENED = 4096
 
 
@@ -45,6 +53,8 @@ class OscQuery:
             return HTTPStatus.OK, node
         if attribute not in _ATTRIBUTES:
             return HTTPStatus.BAD_REQUEST, None
+        if attribute not in node and (leaf := LEAVES.get(path.rstrip("/").removeprefix(PREFIX))):
+            return self.get(PREFIX + leaf, attribute)
         if attribute not in node:
             return HTTPStatus.NO_CONTENT, None
         return HTTPStatus.OK, {attribute: node[attribute]}
@@ -73,7 +83,7 @@ class OscQuery:
 
     def show_all(self) -> None:
         for names in self._listeners.values():
-            self._changed |= names
+            self._changed.update(map(name_at, names))
         paths = set(self._requests.state.params)
         if paths != self._paths:
             self.reshaped("/agogic")
@@ -85,29 +95,30 @@ class OscQuery:
 
     def tick(self) -> None:
         changed, self._changed = self._changed, set()
+        changed |= {LEAVES[name] for name in changed & LEAVES.keys()}
         for client, names in self._listeners.items():
             for name in names & changed:
-                if values := self._requests.read(name):
+                if values := self._requests.read(name_at(name)):
                     client.write(packet_of(name, values))
 
     def _tree(self, top: str) -> Node | None:
         """The node at `top`, with all that lies under it."""
         root: Node = {"FULL_PATH": top or "/", "ACCESS": 0}
-        names = [*ADDRESSES, *self._requests.state.params]
+        names = [LEAVES.get(name, name) for name in (*ADDRESSES, *self._requests.state.params)]
         names = [name for name in names if f"{PREFIX}{name}/".startswith(f"{top}/")]
         for name in names:
             node, address = root, top
             for step in (PREFIX + name).removeprefix(top).split("/")[1:]:
                 address += f"/{step}"
                 node = node.setdefault("CONTENTS", {}).setdefault(step, {"FULL_PATH": address, "ACCESS": 0})
-            node.update(self._method(name))
+            node.update(self._method(name_at(name)))
         return root if names else None
 
     def _method(self, name: str) -> Node:
         params = self._requests.state.params
         values = list(self._requests.read(name))
         if name in params:
-            return _described([params[name]]) | {"DESCRIPTION": params[name].help, "VALUE": values}
+            return _described([params[name]]) | {"DESCRIPTION": _help(params[name]), "VALUE": values}
         address = ADDRESSES[name]
         node: Node = {
             "TYPE": address.tags or "N",
@@ -124,13 +135,18 @@ class OscQuery:
 
 
 def _described(params: list[Param]) -> Node:
+    units = [_UNITS.get(param.unit) for param in params]
     return {
         "TYPE": "".join(_TAGS.get(param.kind, "s") for param in params),
         "ACCESS": _READ + _WRITE,
         "RANGE": [_range(param) for param in params],
-        "UNIT": ["beats" if param.kind is Kind.LENGTH else param.unit for param in params],
         "CLIPMODE": ["both" if param.kind in _TAGS else "none" for param in params],
-    }
+    } | ({"UNIT": units} if all(units) else {})
+
+
+def _help(param: Param) -> str:
+    unit = "beats" if param.kind is Kind.LENGTH else param.unit
+    return f"{param.help} ({unit})" if unit and unit not in _UNITS else param.help
 
 
 def _range(param: Param) -> Node | None:

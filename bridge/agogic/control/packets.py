@@ -15,8 +15,14 @@ _BUNDLE = b"#bundle\0"
 _BUNDLE_HEADER_BYTES = 16
 
 _STRING = re.compile(rb"(?:[^\0]{4})*(?:[^\0]{3}\0|[^\0]{2}\0{2}|[^\0]\0{3}|\0{4})")
-_PLAIN_TAGS = re.compile(rb",([ihfdsTFN]{0,8})\0+")
+_PLAIN_TAGS = re.compile(rb",([ihfdsSTFNI]{0,8})\0+")
 _NUMBER_BYTES = {"i": 4, "f": 4, "h": 8, "d": 8}
+
+_AS_KNOWN = bytes.maketrans(b"SI", b"sN")  # python-osc has neither symbols nor impulses
+
+# OSCQuery cannot show a value that is also a folder, so such a value has a second address, inside it.
+LEAVES = {"emotion": "emotion/xy"}
+_BY_LEAF = {leaf: name for name, leaf in LEAVES.items()}
 
 OscValue = int | float | str
 Request = tuple[str, Sequence[object]]  # an address without its prefix, and its arguments
@@ -42,35 +48,43 @@ def requests_in(packet: bytes, nesting: int = 0) -> Iterator[Request | None]:
 
 
 def _request(packet: bytes) -> Request | None:
-    if len(packet) > _MAX_MESSAGE_BYTES or not _whole_and_plain(packet):
+    if len(packet) > _MAX_MESSAGE_BYTES or (plain := _plain(packet)) is None:
         return None
     try:
-        message = OscMessage(packet)
+        message = OscMessage(plain)
     except (ParseError, UnicodeDecodeError):
         return None
     if not message.address.startswith(PREFIX):
         return None
-    return message.address.removeprefix(PREFIX), [_as_meant(argument) for argument in message]
+    arguments = [_as_meant(argument) for argument in message]
+    return name_at(message.address), [] if arguments == [None] else arguments  # a bare impulse
 
 
-def _whole_and_plain(packet: bytes) -> bool:
-    """python-osc would read a missing float as 0, and log each type that it does not know."""
+def name_at(address: str) -> str:
+    name = address.removeprefix(PREFIX)
+    return _BY_LEAF.get(name, name)
+
+
+def _plain(packet: bytes) -> bytes | None:
+    """What python-osc can be given. It would read a missing float as 0, and log each unknown type."""
     address = _STRING.match(packet)
     if address is None or address.end() == len(packet):
-        return address is not None
+        return address and packet
     header = _STRING.match(packet, address.end())
     tags = header and _PLAIN_TAGS.fullmatch(header[0])
     if not header or not tags:
-        return False
+        return None
     end = header.end()
     for tag in tags[1].decode():
-        if tag != "s":
+        if tag not in "sS":
             end += _NUMBER_BYTES.get(tag, 0)
         elif text := _STRING.match(packet, end):
             end = text.end()
         else:
-            return False
-    return end <= len(packet)
+            return None
+    return (
+        address[0] + header[0].translate(_AS_KNOWN) + packet[header.end() :] if end <= len(packet) else None
+    )
 
 
 def _as_meant(argument: object) -> object:
