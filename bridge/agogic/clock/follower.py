@@ -1,15 +1,18 @@
 """The timeline of a live run in follow: the host's transport while it rolls, otherwise MIDI clock."""
 
+from collections import deque
+
 from agogic.clock.host_transport import BarsAndBeats, HostTransport
-from agogic.clock.midi_clock import SONG_POSITION_TICKS, MidiClock
+from agogic.clock.midi_clock import MidiClock
 from agogic.clock.timeline import Place, Timeline
 
 
 class Follower(Timeline):
     """Engine's thread."""
 
-    def __init__(self, position_ticks: int = SONG_POSITION_TICKS["sixteenths"]) -> None:
-        self.midi = MidiClock(position_ticks)
+    def __init__(self, position_ticks: int | None = None) -> None:
+        self.notices: deque[str] = deque(maxlen=4)  # for whoever drives the engine to pass on
+        self.midi = MidiClock(position_ticks, self.notices.append)
         self._host = HostTransport()
 
     def hear(self, time_ms: float, message: bytes) -> None:

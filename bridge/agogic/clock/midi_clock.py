@@ -1,14 +1,15 @@
 """Song position from MIDI clock. The count of ticks says where we are; the filter says exactly when."""
 
+from collections.abc import Callable
 from math import inf
 
 from agogic import midi
 from agogic.clock.history import History, Segment
+from agogic.clock.position_unit import SONG_POSITION_TICKS, PositionUnit
 from agogic.clock.tick_filter import TickFilter
 from agogic.clock.timeline import Place, Timeline
 from agogic.midi import TICKS_PER_BEAT
 
-SONG_POSITION_TICKS = {"sixteenths": 6, "ticks": 1}  # the standard's unit, and Ardour's
 LOST, WILD = "clock lost", "clock wild"
 
 _LOST_AFTER_MS = 400.0
@@ -22,8 +23,11 @@ _LONGEST_BRIDGE_MS = 10_000.0
 class MidiClock(Timeline):
     """Engine's thread."""
 
-    def __init__(self, position_ticks: int = SONG_POSITION_TICKS["sixteenths"]) -> None:
-        self._position_ticks = position_ticks
+    def __init__(
+        self, position_ticks: int | None = None, notify: Callable[[str], None] = lambda _: None
+    ) -> None:
+        """`position_ticks` is what a song position counts, if the user has said."""
+        self._unit = PositionUnit(position_ticks, notify)
         self._filter = TickFilter(self.ms_per_beat / TICKS_PER_BEAT)
         self._history = History()
         self._running: bool | None = None  # None until the sender has said
@@ -42,7 +46,7 @@ class MidiClock(Timeline):
         elif status == midi.STOP:
             self._stop(time_ms)
         elif status == midi.SONG_POSITION and len(message) == 3:
-            before, self._next_tick = self._next_tick, (message[1] | message[2] << 7) * self._position_ticks
+            before, self._next_tick = self._next_tick, self._unit.tick_at(message[1] | message[2] << 7)
             if before is None or abs(self._next_tick - before) > SONG_POSITION_TICKS["sixteenths"]:
                 self._moved_ms = time_ms
             if self._running:
@@ -53,6 +57,7 @@ class MidiClock(Timeline):
             announced = self._moved_ms > max(time_ms - _ANNOUNCED_MS, self._tick_ms)
             if status == midi.START and not announced:
                 self._next_tick = 0
+                self._unit.start()
             self._arm(time_ms, time_ms)
 
     def expect_gap(self) -> None:
@@ -107,6 +112,7 @@ class MidiClock(Timeline):
         if self._running and self._next_tick is not None:
             self._draw(time_ms, self._next_tick / TICKS_PER_BEAT)
             self._next_tick += 1
+            self._unit.count_tick()
         self._armed = False
 
     def _bridge_gap(self, time_ms: float) -> None:

@@ -115,6 +115,8 @@ class Runner:
         if behind_ms is None:
             return
         self._weigh_load(self.known_ms, behind_ms)
+        while self._follower and self._follower.notices:
+            self.link.notify(self._follower.notices.popleft())
         fault = _FEEDBACK if self._muted else self.fault
         counts = (self.late_events, self.worst_late_ms, self.dropouts, self.lost, self.link.overflows)
         try:
