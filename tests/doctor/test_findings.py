@@ -106,3 +106,10 @@ def test_pipewire_without_its_jack_gets_a_hint(tmp_path, monkeypatch):
 def test_a_bad_round_trip_is_explained(trip, words):
     (finding,) = findings.in_round_trip(trip)
     assert words in finding.text
+
+
+def test_settings_saved_as_txt_are_named(tmp_path):
+    assert list(findings.beside_settings(tmp_path / "settings.toml")) == []
+    (tmp_path / "settings.toml.txt").touch()
+    (finding,) = findings.beside_settings(tmp_path / "settings.toml")
+    assert finding.is_problem and "without .txt" in finding.text

@@ -17,6 +17,7 @@ from agogic.doctor.findings import Finding
 from agogic.doctor.survey import Configuration, System, survey
 from agogic.errors import AgogicError
 from agogic.ports.backend import BACKENDS, Wiring
+from agogic.ports.names import stable
 
 
 @click.command()
@@ -50,6 +51,7 @@ def command(
     for system in systems:
         _show(system)
     found = [*findings.in_systems(systems), *_check_instances(file, name, systems), *findings.in_presets()]
+    found += findings.beside_settings(file or default_path())
     if (timed or target) and (present := [system for system in systems if system.ports]):
         found += _time_round_trip(present[0], target, source)
 
@@ -65,7 +67,7 @@ def _show(system: System) -> None:
     _row(system.kind, system.summary)
     if system.ports:
         for flag, ports in (("--in", system.ports.sources), ("--out", system.ports.targets)):
-            for port in ports or ["(no ports)"]:
+            for port in list(map(stable, ports)) or ["(no ports)"]:
                 others = system.cables.get(port)
                 _row(
                     f"  {flag}",

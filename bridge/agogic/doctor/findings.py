@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator, Sequence
 from itertools import combinations
+from pathlib import Path
 from typing import NamedTuple
 
 from agogic import folders
@@ -11,13 +12,14 @@ from agogic.control.options import LOOPBACK
 from agogic.doctor.round_trip import PROBES, RoundTrip
 from agogic.doctor.survey import Configuration, System, has_pipewire
 from agogic.errors import AgogicError, quoted
-from agogic.ports.names import resolve
+from agogic.ports.names import feedback_advice, feeds_back, resolve, stable
 from agogic.presets.library import SUFFIXES, files_in, load_preset
 from agogic.style.style import Style
 
 _ROUND_TRIP_MS = 30.0  # of a host, which the track delay may make up for too
 _AUDIBLE_JITTER_MS = 2.0
-_MISSAVED = tuple(suffix + added for suffix in SUFFIXES for added in (".txt", ".rtf"))
+_ADDED_BY_EDITORS = (".txt", ".rtf")
+_MISSAVED = tuple(suffix + added for suffix in SUFFIXES for added in _ADDED_BY_EDITORS)
 
 
 class Finding(NamedTuple):
@@ -32,6 +34,8 @@ def _hint(text: str) -> Finding:
 def in_systems(systems: Sequence[System]) -> Iterator[Finding]:
     if not any(system.ports for system in systems):
         yield Finding(f"no MIDI system: {'; or '.join(system.summary for system in systems)}")
+    elif sys.platform == "win32" and not any(system.ports and all(system.ports) for system in systems):
+        yield Finding("no MIDI port to take notes from and send them to: make two cables with loopMIDI")
     if has_pipewire() and any(system.kind == "jack" and not system.ports for system in systems):
         yield _hint("PipeWire is running: for timing exact to the sample, start with pw-jack agogic run")
 
@@ -46,6 +50,14 @@ def in_presets() -> Iterator[Finding]:
     for path in sorted(folder.glob("*")):
         if path.name.lower().endswith(_MISSAVED):
             yield _hint(f"{path} is not seen as a preset: save it as plain text, without {path.suffix}")
+
+
+def beside_settings(path: Path) -> Iterator[Finding]:
+    for added in _ADDED_BY_EDITORS:
+        if (missaved := path.with_name(path.name + added)).exists():
+            yield Finding(
+                f"{missaved} is not read: save it as plain text, without {added}", not path.exists()
+            )
 
 
 def between(instances: Sequence[Configuration]) -> Iterator[Finding]:
@@ -116,8 +128,14 @@ def _in_ports(instance: Configuration, system: System) -> Iterator[Finding]:
             found[role] = name and resolve(name, sources if role.endswith("in") else targets)
         except AgogicError as error:
             yield Finding(f"{role}: {error}")
-    if found.get("in") and found["in"] == found.get("out"):
-        yield _hint(f"in and out are both {quoted(found['in'])}: if that is one cable, it is a feedback loop")
+    if (source := found.get("in")) and (target := found.get("out")):
+        loops = feeds_back(source, target)
+        if loops:
+            yield Finding(feedback_advice(source, target))
+        elif loops is None:
+            yield _hint(
+                f"in and out are both {quoted(stable(source))}: if that is one cable, it is a feedback loop"
+            )
 
 
 def _in_control(instance: Configuration) -> Iterator[Finding]:

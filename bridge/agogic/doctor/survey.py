@@ -9,6 +9,7 @@ from pathlib import Path
 from agogic.choices import Choices
 from agogic.control.options import ControlOptions
 from agogic.ports.backend import PortList, Unavailable, Wiring
+from agogic.ports.names import in_ascii, stable
 from agogic.ports.relay.client import open_client, others_ports
 from agogic.ports.systems import list_ports
 
@@ -22,7 +23,8 @@ class System:
     period_ms: float = 0.0
 
     def runs(self, name: str) -> bool:
-        return self.ports is not None and f"{name}:in" in self.ports.targets
+        own = {f"{name}:in", f"{in_ascii(name)}:in"}
+        return self.ports is not None and not own.isdisjoint(map(stable, self.ports.targets))
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Configuration:
 
 def survey(kind: str) -> System:
     try:
-        return _survey_jack() if kind == "jack" else System(kind, "available", list_ports(kind))
+        return _survey_jack() if kind == "jack" else System(kind, "available", list_ports(kind, True))
     except Unavailable as error:
         return System(kind, str(error))
 

@@ -17,7 +17,7 @@ from agogic.clock.host_transport import BarsAndBeats
 from agogic.engine.setup import Setup
 from agogic.errors import AgogicError
 from agogic.ports.backend import Backend, PortList, Unavailable, Wiring, port_lines
-from agogic.ports.relay.client import open_client, others_ports
+from agogic.ports.relay.client import NOT_ON_WINDOWS, open_client, others_ports
 from agogic.ports.relay.wire import Period, RelayCounts, Say, Wire
 from agogic.ports.thread_priority import be_prompt
 
@@ -36,7 +36,7 @@ class Relay:
 
     def __init__(self, wiring: Wiring, old_cables: object = None) -> None:
         if sys.platform == "win32":
-            raise Unavailable("the JACK backend does not run on Windows; use --backend rtmidi")
+            raise Unavailable(NOT_ON_WINDOWS)
         ours, theirs = socket.socketpair()
         with theirs:
             self._process = subprocess.Popen(
@@ -94,7 +94,7 @@ class JackBackend(Backend):
         self._connected: dict[str, str] = {}
         self._cables: object = []
         self._counts = RelayCounts()
-        self._origin_ms = 0.0  # of the relay's frame 0
+        self._origin_ms, self._rate = 0.0, self._relay.rate  # the relay's frame 0, at the rate in force
         self._owed: list[bytes] = []  # what silences the instruments, once there is a server again
         self._closing = Event()
         self._answered = 0
@@ -115,7 +115,7 @@ class JackBackend(Backend):
         self._thread.start()
 
     def describe(self) -> list[str]:
-        system = f"JACK at {self._relay.rate} Hz, {self._relay.period} frames"
+        system = f"JACK at {self._rate} Hz, {self._relay.period} frames"
         return port_lines(system, self._wiring, self._connected)
 
     def close(self) -> None:
@@ -170,11 +170,14 @@ class JackBackend(Backend):
                 runner.link.notify(item)
 
     def _play_period(self, runner: "Runner", now_ms: float, period: Period) -> None:
-        origin_ms, frame_ms = self._origin_ms, 1000 / self._relay.rate
+        if period.rate != self._rate:
+            self._change_rate(runner, period)
+        origin_ms, frame_ms = self._origin_ms, 1000 / self._rate
         start, frames, position = period.start_frame, period.frames, period.position
         runner.set_period(frames * frame_ms, in_real_time=not period.freewheeling)
         sender_left = period.counts != self._counts and self._take_counts(runner, RelayCounts(*period.counts))
-        runner.receive_position(self._ms_at(start), BarsAndBeats(*position) if position else None)
+        stated_ms = self._ms_at(start - period.position_age_frames)
+        runner.receive_position(stated_ms, BarsAndBeats(*position) if position else None)
         for offset, message in period.events:
             runner.receive(origin_ms + (start + offset) * frame_ms, message)
         if sender_left:
@@ -189,10 +192,15 @@ class JackBackend(Backend):
         self._owed, self._answered = [], period.number
         runner.publish()
 
+    def _change_rate(self, runner: "Runner", period: Period) -> None:
+        self._origin_ms = self._ms_at(period.start_frame) - period.start_frame * 1000 / period.rate
+        self._rate = period.rate
+        runner.link.notify(f"JACK now runs at {period.rate} Hz")
+
     def _take_counts(self, runner: "Runner", counts: RelayCounts) -> bool:
         """Pass on what the relay has counted, and say whether a sender has left."""
         before, self._counts = self._counts, counts
-        runner.count_late(counts.late - before.late, counts.worst_late_frames * 1000 / self._relay.rate)
+        runner.count_late(counts.late - before.late, counts.worst_late_frames * 1000 / self._rate)
         runner.count_lost(counts.lost - before.lost, counts.dropouts - before.dropouts)
         if counts.gaps > before.gaps:
             runner.doubt_input()
@@ -213,7 +221,7 @@ class JackBackend(Backend):
             except (AgogicError, OSError):
                 self._closing.wait(_RETRY_S)
                 continue
-            self._relay = relay
+            self._relay, self._rate = relay, relay.rate
             self._counts, self._answered = RelayCounts(), 0
             runner.set_fault("")
             self._origin_ms = max(runner.link.now_ms(), runner.known_ms)
@@ -221,7 +229,7 @@ class JackBackend(Backend):
             return
 
     def _ms_at(self, frame: float) -> float:
-        return float(self._origin_ms + frame * (1000 / self._relay.rate))
+        return float(self._origin_ms + frame * (1000 / self._rate))
 
 
 def list_ports() -> PortList:

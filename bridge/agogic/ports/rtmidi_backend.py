@@ -1,9 +1,8 @@
-"""The python-rtmidi backend: the timer path between real ports, which are watched as they come and go."""
+"""The RtMidi backend: the timer path between real ports, which are watched as they come and go."""
 
-import re
-import sys
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from threading import Event, Thread
 from time import sleep
@@ -13,15 +12,14 @@ from agogic.errors import AgogicError, quoted
 from agogic.live.runner import Runner
 from agogic.ports.backend import Wiring, port_lines
 from agogic.ports.name_lock import claim_name, instance_file
-from agogic.ports.names import stable
+from agogic.ports.names import feedback_advice, feeds_back, stable
+from agogic.ports.rtmidi_client import Api
 from agogic.ports.rtmidi_ports import RtPort, alias_on_jack, alsa_connections
 from agogic.ports.timer_backend import TimerBackend
 from agogic.sounding import Sounding
 
 _POLL_S = 0.5
 _DRAIN_S = 0.1  # for the last releases to leave before their port closes
-# Cables that return what they are sent. The two ends of Windows's own pair, (A) and (B), are crossed.
-_LOOPBACK = re.compile(r"(?!.*\([ab]\)$).*(through|\biac\b|loop)", re.I)
 
 
 class RtMidiBackend(TimerBackend):
@@ -30,9 +28,9 @@ class RtMidiBackend(TimerBackend):
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(self._send_out)
         self._wiring, self._wanted = wiring, wiring.roles()
-        if sys.platform == "win32" and not wiring.clock_target:
-            self._wanted.pop("clock", None)  # it shares the cable of the notes
         self._ports = {role: RtPort(wiring.name, role, self._listener(role)) for role in self._wanted}
+        if self._ports["in"].api is Api.WINDOWS and wiring.conducts and not wiring.clock_target:
+            del self._wanted["clock"], self._ports["clock"]  # it shares the cable of the notes
         self._claim = claim_name(wiring.name, "rtmidi")
         self._sounding = Sounding(str(instance_file(wiring.name, "rtmidi", "notes")))
         self._owes_releases = True  # for whatever a run that was killed has left sounding
@@ -52,10 +50,11 @@ class RtMidiBackend(TimerBackend):
 
     def describe(self) -> list[str]:
         connected = {role: stable(port.attached) for role, port in self._ports.items() if port.attached}
-        system = f"{self._ports['in'].system}, through python-rtmidi"
-        if self._ports["in"].on_jack:
+        first = self._ports["in"]
+        system = f"{first.system}, through {first.library}"
+        if first.on_jack:
             system += ", which rounds all timing to periods; --backend jack is exact"
-        return port_lines(system, self._wiring, connected)
+        return port_lines(system, replace(self._wiring, name=first.client), connected)
 
     def close(self) -> None:
         self._stopped.set()
@@ -74,13 +73,13 @@ class RtMidiBackend(TimerBackend):
         return partial(self._receive_only, role == "clock-in") if "clock-in" in self._wanted else self.receive
 
     def _receive_only(self, clock: bool, message: bytes) -> None:
-        if message and (message[0] in midi.TRANSPORT) == clock:
+        if (bool(message) and message[0] in midi.TRANSPORT) == clock:
             self.receive(message)
 
     def _refuse_one_cable(self) -> None:
-        source, target = (stable(self._ports[role].attached or "") for role in ("in", "out"))
-        if source == target and _LOOPBACK.match(source):
-            raise AgogicError(f"--in and --out are both {quoted(source)}, a feedback loop: use two cables")
+        source, target = (self._ports[role].attached or "" for role in ("in", "out"))
+        if feeds_back(source, target):
+            raise AgogicError(feedback_advice(source, target))
 
     def _send_out(self, message: bytes, is_clock: bool) -> None:
         if self._owes_releases and not is_clock:

@@ -1,19 +1,20 @@
-"""Ports through python-rtmidi: ALSA, CoreMIDI and Windows. It is imported late, since it may be absent."""
+"""Our ports on ALSA, CoreMIDI and Windows."""
 
-import os
 import re
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Callable
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 from agogic.errors import AgogicError, quoted
-from agogic.ports.backend import PortList, Unavailable
+from agogic.ports.backend import PortList
+from agogic.ports.message_splitter import MessageSplitter
 from agogic.ports.names import matches, resolve, stable
 from agogic.ports.relay.client import open_client
+from agogic.ports.rtmidi_client import Api, RtClient
 
 _ALSA_CLIENTS = Path("/proc/asound/seq/clients")
+_LISTING_TRIES = 3
 
 
 class RtPort:
@@ -24,96 +25,79 @@ class RtPort:
 
     def __init__(self, client: str, role: str, on_message: Callable[[bytes], None] | None = None) -> None:
         """With `on_message` it is an input, and calls that from a thread of RtMidi's."""
-        self.client, self.role = client, role
+        self._port = RtClient(client, is_input=on_message is not None)
+        self.client, self.role = self._port.name, role
+        self.api, self.system, self.library = self._port.api, self._port.system, self._port.library
         self.attached: str | None = None  # the other port's whole name
-        self._on_message = on_message
-        self._port = open_api(client, is_input=on_message is not None)
         self.is_open = False
-
-    @property
-    def system(self) -> str:
-        import rtmidi
-
-        return str(rtmidi.get_api_display_name(self._port.get_current_api()))
+        self._on_message = on_message
+        self._namesakes = 0  # of that port, itself included
 
     @property
     def on_jack(self) -> bool:
-        import rtmidi
-
-        return bool(self._port.get_current_api() == rtmidi.API_UNIX_JACK)
+        return self.api is Api.JACK
 
     def others(self) -> list[str]:
         """Asked of this one object: ALSA runs out of clients, and CoreMIDI dislikes losing them."""
         own = re.compile(re.escape(self.client) + (r"(-0\d)?:" if self.on_jack else ":"))
-        return [name for name in self._port.get_ports() if name and not own.match(name)]
+        return [name for name in _listed(self._port) if not own.match(name)]
 
     def offer(self) -> None:
         """Open as a virtual port, to which others connect."""
-        if sys.platform == "win32":
+        if self.api is Api.WINDOWS:
             raise AgogicError(
-                "Windows has no virtual ports: make two cables with loopMIDI "
-                "(or use Default App Loopback) and name them with --in and --out; "
+                "Windows has no virtual ports: make two cables with loopMIDI and name them with --in and "
+                "--out, or give both 'Default App Loopback (B)'; "
                 f"found {', '.join(map(stable, self.others())) or 'none'}"
             )
-        self._opening(self.role, lambda: self._port.open_virtual_port(self.role))
+        self._opening(self.role, lambda: self._port.open_virtual(self.role))
 
     def attach(self, name: str) -> None:
-        found = resolve(name, self.others())
-        self._opening(found, lambda: self._port.open_port(self._port.get_ports().index(found), self.role))
-        self.attached = found
+        found = resolve(name, others := self.others())
+        self._opening(found, lambda: self._port.open(found, self.role))
+        self.attached, self._namesakes = found, _namesakes(found, others)
 
     def still_attached(self) -> bool:
-        """A port that left and came back between two looks has its old name, but not our connection."""
+        if self.api is Api.WINDOWS:  # it renumbers the ports that stay
+            return _namesakes(self.attached or "", self.others()) >= self._namesakes
+        # A port that left and came back between two looks has its old name, but not our connection.
         return self.attached in self.others() and alsa_connections(self.client, self.role) != 0
 
     def can_attach(self, name: str) -> bool:
         return len(matches(name, self.others())) == 1
 
     def send(self, message: bytes) -> bool:
-        if self.is_open:
-            with suppress(Exception):  # RtMidi's errors differ from one system to the next
-                self._port.send_message(message)
-                return True
-        return False
+        return self.is_open and self._port.send(message)
 
     def close(self) -> None:
         self.is_open, self.attached = False, None
-        if self._on_message:
-            self._port.cancel_callback()
-        self._port.close_port()
+        self._port.close()
 
     def _opening(self, name: str, open_port: Callable[[], object]) -> None:
-        import rtmidi
-
         if on_message := self._on_message:
-            self._port.ignore_types(sysex=False, timing=False, active_sense=False)
-            self._port.set_callback(lambda event, _: on_message(bytes(event[0])))
+            splitter = MessageSplitter()
+
+            def on_bytes(chunk: bytes) -> None:
+                for message in splitter.split(chunk):
+                    on_message(message)
+
+            self._port.listen(on_bytes)
         try:
             open_port()
-        except (rtmidi.RtMidiError, ValueError) as error:
+        except AgogicError as error:
             raise AgogicError(f"cannot open the port {quoted(name)}: {error}") from None
         self.is_open = True
 
 
 def open_api(client: str, is_input: bool) -> Any:
-    """The system's own MIDI, or else RtMidi's JACK, which rounds all timing to periods."""
-    try:
-        import rtmidi
-    except ImportError:
-        raise Unavailable("python-rtmidi is not installed (pip install python-rtmidi)") from None
-    for api in sorted(rtmidi.get_compiled_api(), key=lambda api: api == rtmidi.API_UNIX_JACK):
-        with suppress(rtmidi.RtMidiError), _hushed():
-            port = (rtmidi.MidiIn if is_input else rtmidi.MidiOut)(api, client)
-            if api != rtmidi.API_RTMIDI_DUMMY and (api != rtmidi.API_UNIX_JACK or _jack_answers(port)):
-                return port
-    if sys.platform == "linux":
-        raise Unavailable("ALSA has no sequencer (sudo modprobe snd-seq)")
-    raise Unavailable("the system's MIDI service does not answer")
+    """The library's own `MidiIn` or `MidiOut`."""
+    return RtClient(client, is_input).native
 
 
-def list_ports() -> PortList:
-    sources, targets = (open_api("agogic-list", is_input).get_ports() for is_input in (True, False))
-    return PortList([stable(name) for name in sources], [stable(name) for name in targets])
+def list_ports(numbered: bool = False) -> PortList:
+    """`numbered` keeps what the system appends to the names, as `names.resolve` expects."""
+    sources, targets = (_listed(RtClient("agogic-list", is_input)) for is_input in (True, False))
+    return PortList(*(names if numbered else list(map(stable, names)) for names in (sources, targets)))
 
 
 def alias_on_jack(client: str) -> None:
@@ -138,27 +122,13 @@ def alsa_connections(client: str, role: str) -> int | None:
     return None
 
 
-def _jack_answers(port: Any) -> bool:
-    """Without a server RtMidi only warns, and lists nothing; with one, there may be nothing to list."""
-    warnings: list[str] = []
-    port.set_error_callback(lambda _, text, __: warnings.append(text))
-    port.get_port_count()
-    port.set_error_callback(_raise)
-    return not warnings
+def _listed(client: RtClient) -> list[str]:
+    """Any program's port may vanish in the middle of a listing."""
+    for _ in range(_LISTING_TRIES - 1):
+        with suppress(AgogicError):
+            return list(filter(None, client.ports()))
+    return list(filter(None, client.ports()))
 
 
-def _raise(_: int, text: str, __: object) -> None:
-    raise ValueError(text)
-
-
-@contextmanager
-def _hushed() -> Iterator[None]:
-    """ALSA and JACK write their own complaints straight to standard error."""
-    saved = os.dup(2)
-    try:
-        with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
+def _namesakes(port: str, ports: list[str]) -> int:
+    return sum(stable(other) == stable(port) for other in ports)

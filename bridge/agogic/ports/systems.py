@@ -18,7 +18,7 @@ def open_backend(kind: str, wiring: Wiring) -> Backend:
     raise Unavailable(f"no MIDI system: {'; or '.join(causes)}")
 
 
-def list_ports(kind: str) -> PortList:
+def list_ports(kind: str, numbered: bool = False) -> PortList:
     """The ports of `jack` or `rtmidi`. Raises `Unavailable` if there is no such system."""
     if kind == "jack":
         from agogic.ports import jack_backend
@@ -26,7 +26,7 @@ def list_ports(kind: str) -> PortList:
         return jack_backend.list_ports()
     from agogic.ports import rtmidi_ports
 
-    return rtmidi_ports.list_ports()
+    return rtmidi_ports.list_ports(numbered)
 
 
 def _open(kind: str, wiring: Wiring) -> Backend:

@@ -6,6 +6,7 @@ import os
 import signal
 import socket
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from threading import Event
 from time import monotonic, sleep
@@ -14,7 +15,7 @@ from typing import TYPE_CHECKING
 from agogic.errors import AgogicError
 from agogic.ports.backend import Unavailable, Wiring
 from agogic.ports.name_lock import instance_file
-from agogic.ports.relay.client import Client, Port, open_named, report_latency
+from agogic.ports.relay.client import Client, LatencyReport, Port, open_named
 from agogic.ports.relay.wire import Say, Wire
 from agogic.ports.thread_priority import be_prompt
 from agogic.sounding import Sounding
@@ -48,7 +49,8 @@ def _relay(wire: Wire, wiring: Wiring, old_cables: "list[Cable] | None") -> None
     from agogic.ports.relay.callback import ProcessCallback
     from agogic.ports.relay.connections import Connections
 
-    wire.send(Say.OPEN, client.samplerate, client.blocksize)
+    first_rate = client.samplerate
+    wire.send(Say.OPEN, first_rate, client.blocksize)
     while not (packets := wire.receive(60)):
         if wire.closed:
             client.close()
@@ -67,7 +69,11 @@ def _relay(wire: Wire, wiring: Wiring, old_cables: "list[Cable] | None") -> None
         shut_down.set()
         changed.set()
 
-    _kept = report_latency(client, ports["in"], ports["out"], latency_frames)
+    def renew_latency() -> None:
+        latency.change(round(latency_frames * client.samplerate / first_rate))
+
+    inputs = [port for port in ports.values() if port.is_input]
+    latency = LatencyReport(client, inputs, ports["out"], latency_frames)
     client.set_process_callback(callback.process)
     client.set_freewheel_callback(callback.set_freewheeling)
     client.set_shutdown_callback(on_shutdown)
@@ -82,7 +88,7 @@ def _relay(wire: Wire, wiring: Wiring, old_cables: "list[Cable] | None") -> None
         callback.news.append((Say.READY, connections.connect(old_cables)))
     except AgogicError as error:
         callback.news.append((Say.REFUSED, str(error)))
-    _watch(callback, connections, changed, shut_down)
+    _watch(callback, connections, renew_latency, changed, shut_down)
     if not shut_down.is_set():
         client.close()
 
@@ -91,13 +97,19 @@ def _register(client: Client, wiring: Wiring) -> dict[str, Port]:
     # Ardour makes up for a port's latency only if the port is marked as physical.
     return {
         role: (client.midi_inports if role.endswith("in") else client.midi_outports).register(
-            role, is_physical=role == "in"
+            role, is_physical=role.endswith("in")
         )
         for role in wiring.roles()
     }
 
 
-def _watch(callback: "ProcessCallback", connections: "Connections", changed: Event, shut_down: Event) -> None:
+def _watch(
+    callback: "ProcessCallback",
+    connections: "Connections",
+    renew_latency: Callable[[], None],
+    changed: Event,
+    shut_down: Event,
+) -> None:
     """Look after the connections until the daemon or the server has gone."""
     from jack import JackError
 
@@ -108,6 +120,8 @@ def _watch(callback: "ProcessCallback", connections: "Connections", changed: Eve
             seen_s = monotonic()
         elif monotonic() - seen_s > _ORPHAN_S:  # a stalled server runs no last periods
             shut_down.set()
+        if not shut_down.is_set():
+            renew_latency()
         if changed.wait(_POLL_S):
             sleep(_SETTLE_S)
             changed.clear()

@@ -10,7 +10,8 @@ import jack
 
 from agogic import midi
 from agogic.midi import STALE_MS
-from agogic.ports.relay.client import Client, Port
+from agogic.ports.relay.client import Client, Port, is_pipewire
+from agogic.ports.relay.transport import Position, TransportReader
 from agogic.ports.relay.wire import Period, RelayCounts, Say, Wire
 from agogic.sounding import Sounding
 
@@ -36,6 +37,7 @@ class ProcessCallback:
         self._in, self._out = ports["in"], ports["out"]
         self._clock_in, self._clock_out = ports.get("clock-in"), ports.get("clock")
         self._margin_frames, self._rate = margin_frames, client.samplerate
+        self._transport = TransportReader(client, lags=is_pipewire())
         self._queue: deque[tuple[float, bytes, bool]] = deque()
         self._left_sounding = sounding.releases()  # by a run that was killed, or a server that died
         self._just_sent: list[bytes] = []
@@ -88,6 +90,8 @@ class ProcessCallback:
         step = 0 if self._server_frame is None else (server_frame - self._server_frame) & 0xFFFFFFFF
         self._server_frame = server_frame
         self._start = self._start + step if step < _LONGEST_GAP_S * self._rate else self._end
+        if (rate := self._client.samplerate) != self._rate:
+            self._change_rate(rate)
         if self._start > self._end:
             self._dropouts += 1
             self._gaps += 1
@@ -96,10 +100,15 @@ class ProcessCallback:
         self._end = self._start + frames
         return True
 
+    def _change_rate(self, rate: int) -> None:
+        """PipeWire can, under running clients. Its count of frames may leap then, so ours just goes on."""
+        self._margin_frames = self._margin_frames * rate // self._rate
+        self._rate, self._start, self._wake_frame = rate, self._end, 0
+
     def _repeat_period(self, frames: int, read: _Events) -> None:
         """Woken late for one period, we ran in the next, and now run in it again. Its output stands."""
         if read and read != self._last_read and not self._ending:
-            self._report(frames, read, self._read_position())
+            self._report(frames, read, self._transport.read(frames))
         self._last_read = read
 
     def _repeat_releases(self) -> None:
@@ -113,7 +122,7 @@ class ProcessCallback:
         while self.news:
             self._wire.send(*self.news.popleft())
         self._take_output(0)
-        position = self._read_position()
+        position = self._transport.read(frames)
         senders, self._senders = self._senders, self._in.number_of_connections
         self._departures += self._senders < senders
         rolling, self._was_rolling = self._was_rolling, position is not None
@@ -127,12 +136,20 @@ class ProcessCallback:
         if self._wire.closed:
             self._end_playing()
 
-    def _report(self, frames: int, events: _Events, position: tuple[float, ...] | None) -> None:
+    def _report(self, frames: int, events: _Events, position: Position | None) -> None:
         counts = RelayCounts(
             self._late, self._worst_frames, self._dropouts, self._lost, self._gaps, self._departures
         )
         period = Period(
-            self._reported + 1, self._start, frames, events, position, self.freewheeling, tuple(counts)
+            self._reported + 1,
+            self._start,
+            frames,
+            events,
+            position,
+            self.freewheeling,
+            tuple(counts),
+            self._rate,
+            self._transport.age_frames,
         )
         if self._wire.send(Say.PERIOD, *period):
             self._reported += 1
@@ -150,16 +167,6 @@ class ProcessCallback:
             ]
             events.sort(key=lambda event: event[0])
         return events
-
-    def _read_position(self) -> tuple[float, ...] | None:
-        """The fields of `BarsAndBeats` at this period's first frame."""
-        state, at = self._client.transport_query_struct()
-        if state != jack.ROLLING or not at.valid & jack.POSITION_BBT or not at.ticks_per_beat > 0:
-            return None
-        units = at.beat - 1 + at.tick / at.ticks_per_beat
-        if at.valid & jack.POSITION_BBT_FRAME_OFFSET:
-            units += at.bbt_offset / self._rate * at.beats_per_minute / 60
-        return at.bar, units, 1 / at.ticks_per_beat, at.beats_per_bar, at.beat_type, at.beats_per_minute
 
     def _await_output(self, deadline_s: float) -> None:
         while self._answered < self._reported and not self._wire.closed:

@@ -45,6 +45,8 @@ class Period(NamedTuple):
     position: tuple[Any, ...] | None  # the fields of `BarsAndBeats`
     freewheeling: bool
     counts: tuple[int, ...]  # the fields of `RelayCounts`
+    rate: int  # of the frames from `start_frame` on
+    position_age_frames: int
 
 
 class Wire:
