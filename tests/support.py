@@ -23,8 +23,10 @@ def data(*parts):
 
 
 def missing(what):
-    """A real part is missing: a failure in CI, a skip elsewhere."""
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+    """A real part is missing: a failure in CI on Linux, a skip elsewhere."""
+    (pytest.fail if os.environ.get("CI") and sys.platform == "linux" else pytest.skip)(
+        f"{what} is not installed"
+    )
 
 
 def program(name):
@@ -32,9 +34,13 @@ def program(name):
 
 
 def need_rtmidi():
-    """On Python 3.13 it is an extra."""
-    if not find_spec("rtmidi"):
-        missing("python-rtmidi")
+    if not (find_spec("rtmidi") or find_spec("supriya_midi")):
+        missing("python-rtmidi or supriya-midi")
+
+
+def not_on_windows(reason):
+    """A mark for a test that cannot run there."""
+    return pytest.mark.skipif(sys.platform == "win32", reason=f"on Windows, {reason}")
 
 
 def agogic(*arguments, **options):

@@ -1,17 +1,20 @@
 """What `agogic run` says."""
 
 import os
-import pty
+import signal
+from threading import Thread
 
 import click
 import pytest
 
 from agogic.cli.run import command
+from agogic.daemon import window_close
 from agogic.daemon.status_text import recipe
 from agogic.daemon.terminal import MAX_LINES, Terminal
 from agogic.engine.setup import Setup
 from agogic.errors import AgogicError
 from tests.rig import wait_until
+from tests.support import not_on_windows
 
 
 @pytest.mark.parametrize(
@@ -43,8 +46,9 @@ def test_the_track_delay_always_comes_with_its_flag(lookahead_ms, early_ms):
     assert bool(rest) == (not early_ms)
 
 
+@not_on_windows("there are no pseudo-terminals")
 def test_on_a_screen_lines_scroll_above_the_status_and_cannot_carry_escapes():
-    screen, ours = pty.openpty()
+    screen, ours = os.openpty()
     terminal, shown = Terminal(ours), bytearray()
     terminal.show("120 bpm")
     wait_until(lambda: shown.extend(os.read(screen, 999)) or b"bpm" in shown)
@@ -69,3 +73,19 @@ def test_lines_that_nobody_reads_are_left_out_and_counted():
         assert lines.readline() == "(7 lines were left out)\n"
         terminal.close()
     os.close(writer)
+
+
+@pytest.mark.parametrize(("event", "stops"), [(0, False), (2, True), (5, True), (6, True)])
+def test_closing_the_window_stops_the_daemon_and_holds_windows_back(monkeypatch, event, stops):
+    """A stand-in for Windows, which calls the handler on a new thread and then ends the process."""
+    stopped, waited = [], []
+    monkeypatch.setattr(window_close, "sleep", waited.append)
+    before = signal.signal(signal.SIGTERM, lambda *_: stopped.append(True))
+    try:
+        thread = Thread(target=window_close.on_console_event, args=(event,))
+        thread.start()
+        thread.join()
+        wait_until(lambda: bool(stopped) == stops)
+    finally:
+        signal.signal(signal.SIGTERM, before)
+    assert bool(waited) == stops

@@ -2,9 +2,11 @@
 
 import itertools
 import os
+import signal
 import subprocess
+import sys
 import time
-from signal import SIGCONT, SIGTERM
+from signal import SIGTERM
 from threading import Thread
 
 PATIENCE_S = 30
@@ -66,7 +68,8 @@ class Process:
     def stop(self, number=SIGTERM):
         """Signal it, and return its exit status."""
         self.signal(number)
-        self.signal(SIGCONT)
+        if sys.platform != "win32":
+            self.signal(signal.SIGCONT)
         try:
             return self.wait(15)
         except subprocess.TimeoutExpired:

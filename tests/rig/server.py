@@ -1,6 +1,5 @@
 """A private JACK server with no sound card."""
 
-import fcntl
 import itertools
 import os
 import subprocess
@@ -18,6 +17,8 @@ _LIFETIME_S = 900  # in case the test that started it is killed
 
 def _free_name():
     """JACK has eight places for servers, and gives a crashed one's only to another of the same name."""
+    import fcntl  # which Windows lacks
+
     numbers = itertools.count()
     while True:
         name = f"agogic-test-{next(numbers)}"
@@ -35,6 +36,7 @@ class JackServer:
         self.name, self.period, self.rate = unique("absent"), period, rate
 
     def __enter__(self):
+        program("jackd")
         self.name, self._claim = _free_name()
         self.start()
         return self

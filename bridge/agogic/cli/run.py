@@ -11,13 +11,14 @@ import click
 from agogic.choices import Choices
 from agogic.cli.options import performance_options
 from agogic.clock.follower import Follower
-from agogic.clock.midi_clock import SONG_POSITION_TICKS
+from agogic.clock.position_unit import SONG_POSITION_TICKS
 from agogic.control.options import ControlOptions, control_options
 from agogic.daemon.daemon import Daemon
 from agogic.daemon.resume import ResumeFile
 from agogic.daemon.settings import DEFAULT_NAME, SettingsCommand
 from agogic.daemon.status_text import recipe
 from agogic.daemon.terminal import occupy_standard_streams
+from agogic.daemon.window_close import stop_when_window_closes
 from agogic.engine.reading.known_part import KnownPart
 from agogic.engine.setup import MAX_LOOKAHEAD_MS
 from agogic.errors import AgogicError, quoted
@@ -81,10 +82,10 @@ def _notes_early_ms(_: object, __: object, text: str) -> float:
 )
 @click.option(
     "--song-position",
-    type=click.Choice(list(SONG_POSITION_TICKS), case_sensitive=False),
-    default="sixteenths",
+    type=click.Choice(["auto", *SONG_POSITION_TICKS], case_sensitive=False),
+    default="auto",
     show_default=True,
-    help="What the DAW's song position counts; Ardour 7 counts ticks.",
+    help="What the DAW's song position counts; Ardour 7.0 to 7.3 counts ticks.",
 )
 @click.option("--echo-clock", is_flag=True, help="Pass MIDI clock on, delayed like the notes.")
 @click.option("--score", type=_FILE, metavar="FILE.mid", help="Know the whole part in advance.")
@@ -114,6 +115,7 @@ def command(
 ) -> None:
     """Perform what comes into a MIDI port, until interrupted."""
     occupy_standard_streams()
+    stop_when_window_closes()
     lead = choices.setup.lead
     if clock_out and not lead:
         raise AgogicError("--clock-out needs --tempo lead; to pass the DAW's clock on, use --echo-clock")
@@ -126,7 +128,7 @@ def command(
     choices = memory.recall() if memory else choices
     choices.style()  # a bad preset is reported before any port is touched
     wiring = Wiring(name, source, target, clock_in, clock_out, lead)
-    timeline = None if lead else Follower(SONG_POSITION_TICKS[song_position])
+    timeline = None if lead else Follower(SONG_POSITION_TICKS.get(song_position))
     with _known_part(score, rehearse, rehearsal) as known, closing(open_backend(backend, wiring)) as ports:
         bindings, program = (memory.bindings, memory.program) if memory else ((), "")
         with Daemon(

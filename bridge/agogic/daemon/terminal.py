@@ -60,9 +60,10 @@ class Terminal:
     def _write(self, text: str) -> None:
         """Past `sys.stdout`, whose lock a stalled write would still hold when Python exits."""
         data = text.encode(getattr(sys.stdout, "encoding", None) or "utf-8", "replace")
-        with suppress(OSError):
-            while data:
-                data = data[os.write(self._descriptor, data) :]
+        # Unlike `os.write`, this speaks Unicode to Windows's console, whatever its code page.
+        with suppress(OSError), open(self._descriptor, "wb", buffering=0, closefd=False) as raw:
+            while data and (written := raw.write(data)):
+                data = data[written:]
 
 
 def occupy_standard_streams() -> None:
