@@ -1,11 +1,12 @@
 """In lead: measuring how far ahead of our clock the notes come back.
 
 A host sends them early by what it makes up for, if it does, and late by its own round trip. Of the few such
-times that put the latest note on the grid, the one that suits the last few notes best is taken.
+times that put a note on the grid, the one that suits the last few notes best is taken.
 """
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from itertools import product
 from math import floor
 from statistics import median
 from typing import NamedTuple
@@ -52,14 +53,14 @@ class ReturnTime:
         if not in_chord and self._timeline.place_at(time_ms, time_ms):
             self._arrivals.append(_Arrival(time_ms, note_on[0] & 0x0F, note_on[1]))
             self._heard += 1
-            self._measure(time_ms)
+            self._measure()
         return self._early_ms
 
-    def _measure(self, now_ms: float) -> None:
+    def _measure(self) -> None:
         """At first the plainest reading wins. Later another must fit more notes, not only fit them better."""
         count, best, chosen_ms = len(self._arrivals), self._fit(self._early_ms), self._early_ms
         least_hits = max(min(_FEWEST_ONSETS, 2 * count), 0.75 * count)
-        for early_ms in self._candidates(now_ms):
+        for early_ms in self._candidates():
             fit = self._fit(early_ms)
             better = fit > best if self._heard <= _ONSETS else fit.hits > best.hits + 1
             if better and fit.hits >= least_hits:
@@ -70,10 +71,11 @@ class ReturnTime:
         elif self._heard > _ONSETS:
             self._tell()
 
-    def _candidates(self, now_ms: float) -> Iterator[float]:
-        for made_up_ms in self._made_up_ms:
+    def _candidates(self) -> Iterator[float]:
+        """Not only the latest note's: where the clock will be by then is a guess while the tempo changes."""
+        for (time_ms, _, _), made_up_ms in product(list(self._arrivals)[-2:], self._made_up_ms):
             most_ms = made_up_ms + _ON_GRID_MS / 2
-            if place := self._timeline.place_at(now_ms + most_ms, now_ms):
+            if place := self._timeline.place_at(time_ms + most_ms, time_ms):
                 early_ms = most_ms - (place.beat - floor(place.beat * 4) / 4) * place.ms_per_beat
                 if early_ms >= made_up_ms - _LONGEST_TRIP_MS:
                     yield early_ms
