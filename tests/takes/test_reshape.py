@@ -220,3 +220,53 @@ def test_the_command_reshapes_on_the_takes_own_grid_and_refuses_in_one_line(tmp_
         done = agogic("reshape", source, *words)
         assert (done.returncode != 0, done.stderr.count("\n"), cause in done.stderr) == (True, 1, True)
     assert read_midi(source) == song(line([0, 290, 500, 790, 1000]))
+
+
+def trio(lead_ms=0):
+    """Two bars of chords on channels 1 to 3. The top is `lead_ms` ahead of the bass, the middle half that."""
+    return [
+        (500 * beat + 2000 + lead_ms * (channel / 2 - 1), 400, 90 - 20 * channel + beat, 64, channel)
+        for beat in range(8)
+        for channel in range(3)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("how", "chord"),
+    [
+        ({"lead": 0}, [1990, 1980, 2000]),
+        ({"lead": 0, "against": 2}, [2000, 1980, 2000]),
+        ({"lead": 0, "against": "bass", "reference": 0}, [1960, 1940, 1960]),
+        ({"lead": 0, "against": 2, "reference": 0, "follow": False}, [1960, 1980, 1960]),
+        ({"lead": 0, "against": 2, "reference": 0.5, "follow": False}, [1980, 1980, 1980]),
+        ({"lead": 2, "against": 2, "reference": 0.5, "follow": False}, [1940, 1980, 2020]),
+        ({"lead": -1, "against": 2, "reference": 0.5, "follow": False}, [2000, 1980, 1960]),
+    ],
+)
+def test_the_factor_gives_each_voices_distance_from_the_reference(how, chord):
+    assert starts(reshaped(trio(40), trio(), **how), 90, 70, 50) == chord
+
+
+def test_the_lead_can_be_scaled_at_bar_lines_alone():
+    notes = reshaped(trio(40), trio(), lead=0, against=2, lead_at="bar")
+    assert starts(notes, *range(90, 96)) == [2000, 2460, 2960, 3460, 4000, 4460]
+
+
+@pytest.mark.parametrize(("follow", "bass_ms"), [(True, 500), (False, 700)])
+def test_the_accompaniment_need_not_follow(follow, bass_ms):
+    def duet(times):
+        return [(ms, 200, top + i, 64, top < 60) for i, ms in enumerate(times) for top in (72, 48)]
+
+    notes = reshaped(duet([0, 700, 1000]), duet([0, 500, 1000]), tempo=0, voice=0, follow=follow)
+    assert starts(notes, 73, 49) == [500, bass_ms]
+
+
+@pytest.mark.parametrize("in_score", [True, False])
+def test_markers_state_the_phrases_even_if_set_by_hand(in_score):
+    times = [0, 1000, 3000, 6000, 7000, 10_000, 11_000]
+    marker = b"\xff\x06Phrase"
+    score = take(line(range(0, 14_000, 2000)), [(6040, marker)] * in_score)
+    performance = take(line(times), [(5950, marker)] * (not in_score))
+    result = Recording.of(reshape(align(performance, score), Reshaping(level="phrase", tempo=0)))
+    even = [0, 2000, 4000, 6000, 7666.7, 9333.3, 11_000]
+    assert [note.start_ms for note in result.notes] == pytest.approx(even, abs=0.1)

@@ -75,3 +75,18 @@ def groove_errors(entry, rows):
     overall = np.mean([truth(row) for row in first], axis=0)
     guesses = [grooved[key(row)] for row in second], [means.get(row["pitch"], overall) for row in second]
     return abs(np.array(guesses) - np.array([truth(row) for row in second])).mean(axis=1)
+
+
+def onset_times(alignment):
+    """When each written beat was played. A chord starts with its earliest note."""
+    times = defaultdict(list)
+    for written, sounded in alignment.pairs:
+        times[written.beat].append(sounded.start_ms)
+    return {beat: min(starts) for beat, starts in times.items()}
+
+
+def bar_loudness(alignment):
+    bars = defaultdict(list)
+    for written, sounded in alignment.pairs:
+        bars[alignment.score.metre.bar_at(written.beat).number].append(sounded.velocity)
+    return [np.mean(velocities) for _, velocities in sorted(bars.items())]

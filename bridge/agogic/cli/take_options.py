@@ -1,5 +1,6 @@
 """What `reshape`, `extract` and `analyse` share."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import click
@@ -25,9 +26,13 @@ def read_aligned(take: Path, score: Path | None, grid: str | None) -> Alignment:
     if score and grid:
         raise AgogicError("--grid is for a take without a --score")
     alignment = align(read_take(take), read_take(score) if score else None, parse_grid(grid))
-    for warning in alignment.warnings:
-        click.echo(f"agogic: warning: {warning}", err=True)
+    warn(alignment.warnings)
     return alignment
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"agogic: warning: {warning}", err=True)
 
 
 def parse_grid(text: str | None) -> float | None:

@@ -11,6 +11,8 @@ from statistics import fmean
 
 MEASURES = ("proportion", "overlap", "duration")
 
+_LEAST_SHARE = 0.05  # of an interval, that a mix beyond both takes leaves
+
 
 class Warp:
     """A map of time through some points, straight between them. It never runs backwards."""
@@ -50,6 +52,12 @@ def scale_spread(starts: Sequence[float], factor: float) -> list[float]:
 def scale_appoggiatura(written_ms: float, played_ms: float, main_tempo: float, factor: float) -> float:
     """Its new length. A tempo is written time over played time."""
     return float(written_ms / (main_tempo * (written_ms / played_ms / main_tempo) ** factor))
+
+
+def mixed_length(ours: float, theirs: float, mix: float) -> float:
+    """`mix` of the way from one interval to another, but never so far beyond them that time turns back."""
+    shorter = min(ours, theirs)
+    return max(ours + mix * (theirs - ours), min(shorter, _LEAST_SHARE * shorter))
 
 
 def scale_about_mean(values: Sequence[float], factor: float) -> list[float]:

@@ -53,7 +53,7 @@ class PlayedChord:
 class Passage:
     def __init__(self, alignment: Alignment) -> None:
         self.score = alignment.score
-        self.structure = Structure(alignment.score)
+        self.structure = Structure(alignment.score, _markers_of_take(alignment))
         self.tones = {played: Tone(played, written) for written, played in alignment.pairs}
         self.tones |= {played: Tone(played, None) for played in alignment.extra}
         mains = self._main_notes(alignment)
@@ -97,6 +97,14 @@ class Passage:
         index = bisect_left(self._beats, end_beat - min(_LEGATO_BEATS, length / 4))
         following = self._beats[index] if index < len(self._beats) else inf
         return following if following - end_beat <= _DETACHED_SHARE * length else end_beat
+
+
+def _markers_of_take(alignment: Alignment) -> list[tuple[float, str]]:
+    """At their places in the score, if that has none."""
+    if alignment.score.song.marks().markers:
+        return []
+    written_beat = Warp(rising((played.beat, written.beat) for written, played in alignment.pairs))
+    return [(written_beat(beat), text) for beat, text in alignment.take.song.marks().markers]
 
 
 def rising(points: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:

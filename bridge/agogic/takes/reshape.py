@@ -31,6 +31,10 @@ class Reshaping:
     voice: str | int | None = None  # `melody`, `bass` or a channel: the one that is retimed, and that leads
     other: Recording | None = None  # to blend with, before all else
     mix: float = 0.5
+    against: str | int | None = None  # the voice that `voice` leads; None is all the others
+    reference: float = 1.0  # the timing that stays as the lead is scaled: 0 is `voice`'s, 1 the other's
+    lead_at: str | None = None  # a level, at whose boundaries alone the lead is scaled
+    follow: bool = True  # whether the accompaniment goes with a voice that is moved
 
 
 def reshape(alignment: Alignment, how: Reshaping) -> MidiFile:
@@ -66,13 +70,15 @@ def reshape(alignment: Alignment, how: Reshaping) -> MidiFile:
 def _move_onsets(passage: Passage, how: Reshaping) -> None:
     in_voice = _voice(passage, how.voice) if how.voice is not None else None
     if in_voice and how.tempo != 1:
-        retime.retime_voice(passage, in_voice, how.level, how.tempo)
+        retime.retime_voice(passage, in_voice, how.level, how.tempo, how.follow)
     elif how.tempo != 1:
         retime.scale_tempo(passage, how.level, how.tempo)
     if how.spread != 1:
         retime.scale_spread(passage, how.spread)
     if how.lead != 1:
-        retime.scale_lead(passage, in_voice or _voice(passage, "melody"), how.lead)
+        against = _voice(passage, how.against) if how.against is not None else None
+        asynchrony = retime.Asynchrony(against, how.reference, how.lead_at, how.follow)
+        retime.scale_lead(passage, in_voice or _voice(passage, "melody"), how.lead, asynchrony)
 
 
 def _voice(passage: Passage, name: str | int) -> retime.InVoice:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import groupby, pairwise
 from math import inf
 from statistics import fmean
+from typing import NamedTuple
 
 from agogic.takes import calculus
 from agogic.takes.calculus import Warp
@@ -11,9 +12,16 @@ from agogic.takes.passage import Passage, PlayedChord, Tone, rising
 from agogic.takes.structure import LEVELS, SLACK_BEATS
 from agogic.takes.take import RecordedNote
 
-_LEAST_SHARE = 0.05  # of an interval, that a blend beyond both takes leaves
-
 InVoice = Callable[[Tone], bool]
+
+
+class Asynchrony(NamedTuple):
+    """Where and about what the distance between two voices is scaled."""
+
+    against: InVoice | None = None  # the second voice; None is all the other notes
+    reference: float = 1.0  # 0 is the first voice's timing, 1 the second's
+    level: str | None = None  # only at the start of each beat, bar or phrase
+    follow: bool = True  # notes of neither voice move with the second
 
 
 def scale_tempo(passage: Passage, level: str, factor: float) -> None:
@@ -25,26 +33,26 @@ def scale_tempo(passage: Passage, level: str, factor: float) -> None:
     )
 
 
-def retime_voice(passage: Passage, in_voice: InVoice, level: str, factor: float) -> None:
-    """Scale one voice's tempo, and stretch the others between its onsets."""
+def retime_voice(passage: Passage, in_voice: InVoice, level: str, factor: float, follow: bool = True) -> None:
+    """Scale one voice's tempo. Others that `follow` are stretched between its onsets."""
     parts = (PlayedChord(chord.beat, list(filter(in_voice, chord.tones))) for chord in passage.chords)
     voice = [chord for chord in parts if chord.tones]
     warp = _tempo_warp(passage, voice, level, factor)
     shifts = {tone: warp(chord.start_ms) - chord.start_ms for chord in voice for tone in chord.tones}
     for tone in passage.plain_tones():
-        tone.move(tone.start_ms + shifts[tone] if tone in shifts else warp(tone.start_ms))
+        if tone in shifts:
+            tone.move(tone.start_ms + shifts[tone])
+        elif follow:
+            tone.move(warp(tone.start_ms))
 
 
 def _tempo_warp(passage: Passage, chords: Sequence[PlayedChord], level: str, factor: float) -> Warp:
     """From old times to new. The first and last onsets stay, and so does every boundary of the level."""
-    span, written_ms = passage.structure.span, passage.score.tempo.ms_at
+    span, starts = passage.structure.span, passage.structure.starts
+    written_ms = passage.score.tempo.ms_at
     onsets = rising((chord.beat, chord.start_ms) for chord in chords)
     first, last = onsets[0][0], onsets[-1][0]
     below = LEVELS[LEVELS.index(level) - 1] if level != LEVELS[0] else None
-
-    def starts(size: str, beat: float) -> bool:
-        return beat - span(size, beat)[0] < SLACK_BEATS
-
     parts = [
         (b, ms) for b, ms in onsets if b in (first, last) or not below or starts(below, b) or starts(level, b)
     ]
@@ -74,14 +82,24 @@ def _place(passage: Passage, starts: Sequence[Sequence[float]]) -> None:
             tone.move(min(start_ms, max(now_ms + max(tone.start_ms - was_ms, 0.0), onset_ms)))
 
 
-def scale_lead(passage: Passage, in_voice: InVoice, factor: float) -> None:
-    """Move a voice towards or away from the notes struck with it, which stay. It stops at its neighbours."""
+def scale_lead(passage: Passage, in_voice: InVoice, factor: float, how: Asynchrony | None = None) -> None:
+    """Scale two voices' distances from a reference, where they are struck together.
+
+    The second voice moves as a whole. No note passes the onsets before and after.
+    """
+    against, reference, level, follow = how or Asynchrony()
     starts = [-inf, *(chord.start_ms for chord in passage.chords), inf]
     for chord, before_ms, after_ms in zip(passage.chords, starts, starts[2:], strict=False):
-        if others := [tone.start_ms for tone in chord.tones if not in_voice(tone)]:
-            with_ms = fmean(others)
-            for tone in filter(in_voice, chord.tones):
-                start_ms = with_ms + factor * (tone.start_ms - with_ms)
+        first = [tone for tone in chord.tones if in_voice(tone)]
+        second = [tone for tone in chord.tones if not in_voice(tone) and (not against or against(tone))]
+        if not (first and second) or (level and not passage.structure.starts(level, chord.beat)):
+            continue
+        first_ms, second_ms = (fmean(tone.start_ms for tone in voice) for voice in (first, second))
+        reference_ms = _mix(first_ms, second_ms, reference)
+        for tone in chord.tones:
+            if tone in first or tone in second or follow:
+                own_ms = tone.start_ms if tone in first else second_ms
+                start_ms = tone.start_ms + (factor - 1) * (own_ms - reference_ms)
                 tone.move(min(max(start_ms, min(before_ms, tone.start_ms)), max(after_ms, tone.start_ms)))
 
 
@@ -110,8 +128,7 @@ def blend(passage: Passage, other: Mapping[RecordedNote, RecordedNote], mix: flo
     onsets = [(min(t.start_ms for t in c), min(partners[t].start_ms for t in c)) for c in shared]
     mixed = [max(_mix(*pair, mix), 0.0) for pair in onsets[:1]]
     for (ours, theirs), (our_next, their_next) in pairwise(onsets):
-        steps = our_next - ours, their_next - theirs
-        mixed.append(mixed[-1] + max(_mix(*steps, mix), min(min(steps), _LEAST_SHARE * min(steps))))
+        mixed.append(mixed[-1] + calculus.mixed_length(our_next - ours, their_next - theirs, mix))
     warp = Warp((ours, onset_ms) for (ours, _), onset_ms in zip(onsets, mixed, strict=True))
     starts = {tone: warp(tone.start_ms) for tone in passage.plain_tones()}
     for tones, (ours, theirs), onset_ms in zip(shared, onsets, mixed, strict=True):

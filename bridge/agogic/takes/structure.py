@@ -1,6 +1,8 @@
 """What listening hears in a score: its chords, voices, grace notes, beats, bars and phrases."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
 from math import floor, inf
@@ -14,13 +16,15 @@ from agogic.takes.take import RecordedNote, Recording
 LEVELS = ("beat", "bar", "phrase")
 SLACK_BEATS = 1e-6
 
+_MARKER_BEATS = 0.2  # a marker that was set by hand this near an onset means that onset
 _GRACE_BEATS, _GRACE_SEMITONES, _MAIN_NOTE_RATIO = 0.13, 5, 3.0
 
 
 class Structure:
-    def __init__(self, score: Recording) -> None:
+    def __init__(self, score: Recording, markers: Iterable[tuple[float, str]] = ()) -> None:
+        """`markers` are (beat, text), beside the score's own."""
         self._metre = score.metre
-        self._sheet = sheet.Sheet(score.song.marks())
+        self._sheet = sheet.Sheet(_marks(score, markers))
         self._sheet.complete, self._sheet.known_beat = True, inf
         self._heard: dict[RecordedNote, sheet.Note] = {}
         for beat, notes in groupby(score.notes, lambda note: snap(note.beat)):
@@ -65,6 +69,10 @@ class Structure:
     def phrase_starts(self) -> list[float]:
         return sorted({phrase.start_beat for phrase in listening.phrases_of(self._sheet)})
 
+    def starts(self, level: str, beat: float) -> bool:
+        """Whether a beat, bar or phrase starts here."""
+        return beat - self.span(level, beat)[0] < SLACK_BEATS
+
     def span(self, level: str, beat: float) -> tuple[float, float]:
         """The start and end of the beat, bar or phrase that holds `beat`. In 6/8 a beat is three eighths."""
         if level == "phrase":
@@ -83,3 +91,14 @@ class Structure:
             next((b for b in side if metrical_strength(b, bar) >= PULSE), None) for side in (earlier, later)
         )
         return start if first is None else first, end if last is None else min(last, end)
+
+
+def _marks(score: Recording, more: Iterable[tuple[float, str]]) -> sheet.Marks:
+    marks, onsets = score.song.marks(), [snap(note.beat) for note in score.notes]
+
+    def meant(beat: float) -> float:
+        index = bisect_left(onsets, beat)
+        nearest = min(onsets[max(index - 1, 0) : index + 1], key=lambda onset: abs(onset - beat))
+        return nearest if abs(nearest - beat) < _MARKER_BEATS else beat
+
+    return replace(marks, markers=tuple(sorted((meant(b), text) for b, text in (*marks.markers, *more))))
