@@ -1,20 +1,17 @@
 """`agogic demo`: the daemon, with a file in place of the DAW and the page in place of the instrument."""
 
-import os
-import sys
-import webbrowser
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from math import inf, isnan
 from pathlib import Path
-from threading import Thread
 
 import click
 from click.core import ParameterSource
 
 from agogic import folders, midi
 from agogic.choices import Choices
+from agogic.cli.browser import open_page
 from agogic.cli.options import performance_options
 from agogic.control import study as listening_study
 from agogic.control.access import PortTakenError
@@ -86,7 +83,7 @@ def command(
         daemon.say(
             f"study     {daemon.control.study_url}" if study else f"presets   {folders.user_presets()}"
         )
-        opened = browser and _open_page(daemon.control.study_url if study else daemon.control.page_url)
+        opened = browser and open_page(daemon.control.study_url if study else daemon.control.page_url)
         how = "" if study else " and press Listen; Bypass gives the piece as written"
         daemon.say(f"{'Go to' if opened else 'Open'} the {'study' if study else 'page'}{how}. Ctrl+C stops.")
         daemon.serve(seconds, _playing(daemon, player, wait=opened and not loop))
@@ -123,11 +120,3 @@ def _playing(daemon: Daemon, player: FileSource, wait: bool) -> Callable[[], boo
         return now_ms > busy_ms + _RING_MS
 
     return over
-
-
-def _open_page(url: str) -> bool:
-    """Only where there is a desktop: elsewhere a text browser would take over the terminal."""
-    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER"))):
-        return False
-    Thread(target=webbrowser.open, args=(url,), name="browser", daemon=True).start()  # some never return
-    return True

@@ -10,7 +10,20 @@ import click
 from agogic import __version__
 from agogic.errors import AgogicError
 
-COMMANDS = ("run", "render", "demo", "check", "presets", "doctor", "train", "reshape", "extract", "analyse")
+COMMANDS = (
+    "run",
+    "render",
+    "demo",
+    "check",
+    "presets",
+    "doctor",
+    "train",
+    "reshape",
+    "extract",
+    "analyse",
+    "compare",
+    "study",
+)
 
 
 class _LazyGroup(click.Group):

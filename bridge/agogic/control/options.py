@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from agogic.control.studies.comparison import Comparison
 from agogic.errors import AgogicError, quoted
 
 DEFAULT_PORT = 9440
@@ -25,6 +26,7 @@ class ControlOptions:
     mdns: bool = False
     name: str = "agogic"  # shown on the page and to OSCQuery clients
     demo: bool = False  # there is no DAW: the page offers its own sound first
+    comparison: Comparison | None = None  # held at /study, in place of the study of notes inégales
 
 
 def parse_network(text: str) -> Subnet:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from agogic import folders, midi
 from agogic.control.options import ControlOptions
 from agogic.control.requests import Requests
-from agogic.control.study import Study
+from agogic.control.study_page import StudyPage
 from agogic.control.views import View, status_view, style_view, table_view, values_view
 from agogic.control.websocket import WebSocket, as_json
 from agogic.engine.setup import Setup
@@ -26,6 +26,7 @@ class Pages:
         self._state = requests.state
         self._link = link
         self._delay_ms = setup.delay_ms
+        self._comparison = options.comparison
         self._pages: set[WebSocket] = set()
         self._listening: set[WebSocket] = set()  # to the sound; the study's pages too
         self._changed: set[str] = set()
@@ -61,7 +62,7 @@ class Pages:
             self._listen(client, False)
 
     async def serve_study(self, client: WebSocket) -> None:
-        study = Study(self._state)
+        study = StudyPage(client, self._state, self._comparison)
         try:
             async for message in client.messages():
                 try:
@@ -116,19 +117,12 @@ class Pages:
             case _:
                 raise AgogicError("the page sent something that is not a request")
 
-    def _obey_study(self, client: WebSocket, study: Study, message: object) -> None:
+    def _obey_study(self, client: WebSocket, study: StudyPage, message: object) -> None:
         match message:
             case ["listen", bool(on)]:
                 self._listen(client, on)
-            case ["begin", str(listener)]:
-                client.tell("begun", controls=study.begin(listener))
-            case ["move", str(control), -1 | 1 as step]:
-                client.tell("moved", control=control, limit=study.move(control, int(step)))
-            case ["choose"]:
-                file, csv = study.choose()
-                client.tell("chosen", file=str(file), csv=csv)
             case _:
-                raise AgogicError("the page sent something that is not a request")
+                study.obey(message)
 
     def _save(self, client: WebSocket, name: str, overwrite: bool) -> None:
         try:

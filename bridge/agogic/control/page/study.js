@@ -1,66 +1,69 @@
-// The listening study. The daemon keeps the values and the log, and tells this page neither until the end.
+// The listening studies. The daemon keeps the values and the log, and tells this page neither until the end.
 
 import { Daemon } from "./daemon.js";
-import { byId, make, titled, write } from "./dom.js";
+import { byId, write } from "./dom.js";
 import { Sound } from "./sound.js";
+import { holdComparison } from "./study-comparison.js";
+import { holdInegales } from "./study-inegales.js";
 
-const STEP_BY_KEY = { ArrowLeft: -1, ArrowRight: 1 };
-const ROW_BY_KEY = { ArrowUp: -1, ArrowDown: 1 };
+const HOW = "How should this phrase be played?";
+const TITLES_AND_TASKS = {
+  combined: [HOW, `A phrase will repeat. Three controls change how it is played; each starts at random, and none
+    shows its value. Move them until it sounds best to you. There is no right answer.`],
+  separate: [HOW, `A phrase will repeat. One control changes the timing, the accent or the length of its notes.
+    Move it and say which you hear. Then set it where the phrase sounds best to you.`],
+  preference: ["Which performance do you prefer?", `In each round you hear one piece played in two ways. Listen to
+    both, for as long and as often as you like, and choose one. There is no right answer.`],
+  emotion: ["Which emotion do you hear?", `In each round you hear the same piece, played in another way. Listen for
+    as long and as often as you like, and choose the word that fits the playing best.`],
+};
 
 const daemon = new Daemon("/study/socket");
 const sound = new Sound(daemon);
-const rows = () => [...byId("controls").children];
-let selected = 0;
+let question = "inegales";
+const study = () => (question === "inegales" ? byId("test").value : question);
 
 function showOnly(shown) {
-  for (const id of ["welcome", "trial", "thanks"]) byId(id).hidden = id !== shown;
+  for (const id of ["welcome", "trial", "round", "thanks"]) byId(id).hidden = id !== shown;
 }
 
-function blindControl(name, index) {
-  const [less, more] = [["←", "less", -1], ["→", "more", 1]].map(([arrow, word, step]) => {
-    const button = make("button", { "aria-label": `${titled(name)}: ${word}`, tabindex: -1 }, arrow);
-    button.onclick = () => daemon.send("move", name, step);
-    return button;
-  });
-  const attributes = { class: "blind", role: "group", "aria-label": titled(name), "data-name": name, tabindex: 0 };
-  const row = make("div", attributes, less, titled(name), more);
-  row.addEventListener("focusin", () => (selected = index));
-  return row;
+function welcome() {
+  const [title, task] = TITLES_AND_TASKS[study()];
+  write(byId("title"), title);
+  write(byId("task"), task);
+  for (const part of document.querySelectorAll(".inegales")) part.hidden = question !== "inegales";
+  showOnly("welcome");
 }
+
+holdInegales(daemon, sound);
+holdComparison(daemon);
 
 byId("welcome").onsubmit = (event) => {
   event.preventDefault();
-  sound.turn(byId("built-in").checked);
-  daemon.send("begin", byId("listener").value);
+  if (question === "inegales") sound.turn(byId("built-in").checked);
+  daemon.send("begin", byId("listener").value, ...(study() === "separate" ? ["separate"] : []));
 };
-byId("choose").onclick = () => daemon.send("choose");
-byId("again").onclick = () => showOnly("welcome");
+byId("test").onchange = byId("again").onclick = welcome;
 
-document.onkeydown = (event) => {
-  if (byId("trial").hidden || !(event.key in STEP_BY_KEY || event.key in ROW_BY_KEY)) return;
-  event.preventDefault();
-  const row = rows().at((selected + (ROW_BY_KEY[event.key] ?? 0)) % rows().length);
-  row.focus();
-  if (event.key in STEP_BY_KEY && !event.repeat) daemon.send("move", row.dataset.name, STEP_BY_KEY[event.key]);
-};
+daemon.on("open", () => daemon.send("describe"));
 
-daemon.on("open", () => showOnly("welcome"));
-
-daemon.on("begun", ({ controls }) => {
-  byId("controls").replaceChildren(...controls.map(blindControl));
-  write(byId("signal"), "");
-  showOnly("trial");
-  rows()[0].focus();
+daemon.on("described", (described) => {
+  question = described.question;
+  welcome();
 });
 
-daemon.on("moved", ({ control, limit }) => {
-  for (const row of rows()) row.classList.toggle("limit", limit && row.dataset.name === control);
-  write(byId("signal"), limit ? `${titled(control)} goes no further this way.` : "");
-  if (limit) sound.beep();
+daemon.on("begun", () => {
+  showOnly("trial");
+  byId("controls").firstChild.focus();
+});
+
+daemon.on("round", () => {
+  showOnly("round");
+  byId("versions").firstChild.focus();
 });
 
 daemon.on("chosen", ({ file, csv }) => {
-  sound.turn(false);
+  if (sound.wanted) sound.turn(false);
   write(byId("file"), file);
   const link = byId("download");
   URL.revokeObjectURL(link.href);
