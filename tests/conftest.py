@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, settings
 
 from agogic.engine.shaping.faults import Faults
 from agogic.live.runner import Runner
+from tests.isolation import shared_user_folders, user_folders  # noqa: F401
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
@@ -12,15 +13,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-
-
-@pytest.fixture(autouse=True)
-def user_folders(tmp_path_factory, monkeypatch):
-    """No test reads or writes the developer's own presets and settings."""
-    home = tmp_path_factory.mktemp("user")
-    for name in ("CONFIG", "DATA", "STATE"):
-        monkeypatch.setenv(f"XDG_{name}_HOME", str(home / name.lower()))
-    return home
 
 
 @pytest.fixture(autouse=True)

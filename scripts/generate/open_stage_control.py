@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 
+from agogic.control.addresses import PREFIX
 from agogic.models.parameters import Kind, Param
 from scripts.generate import surface
 from scripts.generate.surface import Control
@@ -10,12 +11,19 @@ from scripts.generate.surface import Control
 Widget = dict[str, object]
 
 _VERSION = "1.30.3"  # without one, every legacy conversion is applied
+_SHORT = {  # for tabs whose names would be clipped on a tablet
+    "Articulation rules": "Artic. rules",
+    "Ensemble rules": "Ens. rules",
+    "Learned performers": "Learned",
+    "Phrasing rules": "Phrasing",
+}
 
 
 def session() -> str:
     tabs = [_tab("Play", _play())]
     tabs += [_tab(heading, _rows(heading, controls)) for heading, controls in surface.pages().items()]
-    root = {"type": "root", "id": "root", "tabs": tabs}
+    # Without `bypass` it would send the number of each tab that is chosen. A script sends all the same.
+    root = {"type": "root", "id": "root", "bypass": True, "onCreate": f"send('{PREFIX}state')", "tabs": tabs}
     return json.dumps({"type": "session", "version": _VERSION, "content": root}, indent=1) + "\n"
 
 
@@ -66,7 +74,8 @@ def _control(control: Control, flat: bool = False) -> Widget:
 
 
 def _widget(kind: str, control: Control, **properties: object) -> Widget:
-    caption = {"label" if kind == "button" else "html": control.caption}
+    shown = f"{control.caption}: @{{this}}" if kind == "fader" else control.caption  # with its value
+    caption = {"label" if kind == "button" else "html": shown}
     identity = {"type": kind, "id": control.name.replace("/", "_"), "address": control.address}
     return {**identity, **caption, "expand": True, **properties}
 
@@ -80,7 +89,13 @@ def _row(name: str, widgets: Iterable[Widget], **size: object) -> Widget:
 
 
 def _tab(name: str, widgets: list[Widget]) -> Widget:
-    return {"type": "tab", "id": _id("tab", name), "label": name, "layout": "vertical", "widgets": widgets}
+    return {
+        "type": "tab",
+        "id": _id("tab", name),
+        "label": _SHORT.get(name, name),
+        "layout": "vertical",
+        "widgets": widgets,
+    }
 
 
 def _id(kind: str, name: str) -> str:

@@ -79,6 +79,14 @@ def test_the_daemon_accepts_all_that_a_layout_sends_and_it_reaches_every_fader(s
     assert {"new-take", "emotion", "preset", "panic"} <= reached
 
 
+def test_open_stage_control_asks_for_the_values_and_keeps_its_tabs_to_itself():
+    """By its source. The program itself is not run."""
+    root = json.loads(made("osc/agogic.json"))["content"]
+    (request,) = requests_in(packet(re.fullmatch(r"send\('(.*)'\)", root["onCreate"])[1]))
+    assert request == ("state", []) and root["bypass"]
+    assert max(len(tab["label"]) for tab in root["tabs"]) <= len("Articulation")
+
+
 def test_the_address_reference_lists_exactly_what_the_daemon_has():
     listed = re.findall(rf"^\| `{PREFIX}(\S+)`", made("osc/addresses.md"), re.MULTILINE)
     assert sorted(listed) == sorted([*ADDRESSES, *StateBench("deadpan").state.params])

@@ -8,6 +8,7 @@ from io import TextIOWrapper
 import click
 
 from agogic import __version__
+from agogic.cli.wildcards import expanded
 from agogic.errors import AgogicError
 
 COMMANDS = (
@@ -52,7 +53,8 @@ def main() -> None:
     if isinstance(sys.stdout, TextIOWrapper):  # a name may have letters that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        sys.exit(agogic.main(prog_name="agogic", standalone_mode=False))
+        typed = expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
+        sys.exit(agogic.main(typed, prog_name="agogic", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
     except click.ClickException as error:

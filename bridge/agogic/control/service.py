@@ -200,7 +200,9 @@ class Control:
             self._state.messages.append(fault)
 
     def _stop(self, thread: Thread) -> None:
-        self._loop.call_soon_threadsafe(self._loop.stop)
-        thread.join()
-        if self._servers:
-            self._loop.run_until_complete(self._servers.stop())
+        try:
+            if self._servers:  # while the thread lives: from Python 3.14 its tasks cannot be found after
+                asyncio.run_coroutine_threadsafe(self._servers.stop(), self._loop).result()
+        finally:
+            self._loop.call_soon_threadsafe(self._loop.stop)
+            thread.join()

@@ -21,6 +21,8 @@ _HEADING = "each instance needs a heading such as [instance.piano]"
 _FILE_ENDINGS = (".xml", ".mpm")
 _DECIMAL_COMMA = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*[-+]?[0-9]+),(?=[0-9]+[ \t]*(?:#.*)?$)", re.M)
 _TRUTH = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*)(true|false)\b", re.M | re.I)
+_QUOTED = re.compile(r'^([ \t]*[\w-]+[ \t]*=[ \t]*")([^"\n]*\\[^"\n]*)(?="[ \t]*(?:#.*)?$)', re.M)
+_ESCAPE = re.compile(r"\\(?:\\|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")  # those that a name can have a use for
 
 Table = Mapping[str, Any]  # by flag, without its dashes
 
@@ -61,7 +63,7 @@ class SettingsFile:
     def _placed(self, key: str, text: str, option: click.Option) -> str:
         """A service has no working folder to speak of, so files are found from the settings file."""
         if isinstance(option.type, click.Path) or (key == "preset" and text.lower().endswith(_FILE_ENDINGS)):
-            return str(Path.home() / text[2:] if text.startswith("~/") else self.path.parent / text)
+            return str(Path.home() / text[2:] if text[:2] in ("~/", "~\\") else self.path.parent / text)
         return text
 
 
@@ -134,11 +136,17 @@ def _plain_keys(table: Table) -> dict[str, Any]:
     return {key.lower().replace("_", "-").lstrip("-"): value for key, value in table.items()}
 
 
+def _as_pasted(match: re.Match[str]) -> str:
+    """A path from Windows, between double quotes: its backslashes are no escapes."""
+    pasted = "\\" in _ESCAPE.sub("", match[2])
+    return match[1] + match[2].replace("\\", "\\\\") if pasted else match[0]
+
+
 def _parse(path: Path) -> dict[str, Any]:
     text, _ = read_text(path)
     text = _TRUTH.sub(lambda match: match[1] + match[2].lower(), _DECIMAL_COMMA.sub(r"\1.", text))
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(_QUOTED.sub(_as_pasted, text))
     except ValueError as error:
         raise AgogicError(f"{path}: {error}") from None
     except RecursionError:

@@ -21,6 +21,7 @@ from agogic.engine.deadlines import Deadlines
 from agogic.engine.engine_time import EngineTime
 from agogic.engine.reading.known_part import KnownPart
 from agogic.engine.reading.reading import Reading
+from agogic.engine.reading.return_time import ReturnTime
 from agogic.engine.records import NoteStage
 from agogic.engine.reports import Status
 from agogic.engine.sending.scheduler import Scheduler
@@ -49,6 +50,7 @@ class Engine:
         self._scheduler = Scheduler(self._time)
         self._conductor = timeline if isinstance(timeline, Conductor) else None
         self._whole_file, self._margin_ms = setup.whole_file, setup.margin_ms
+        self._return_time = self._conductor and ReturnTime(setup, timeline, known, self._trace.notify)
         self._heard_ms = -inf
         self._begin()
 
@@ -88,6 +90,8 @@ class Engine:
         time_ms = self._heard_ms = time_ms if time_ms > self._heard_ms else self._heard_ms
         self.catch_up(time_ms)
         status = message[0]
+        if self._return_time and midi.is_note_on(message):
+            self._reading.position.set_notes_early(self._return_time.hear(time_ms, message))
         if status < midi.SYSEX:
             self._admission.take(self._reading.pairing.source(port, status & 0x0F), time_ms, message, tag)
         elif status in (midi.SYSEX, midi.SYSEX_END):

@@ -14,6 +14,7 @@ class SongPosition:
 
     def __init__(self, setup: Setup, timeline: Timeline, mixer: StyleMixer) -> None:
         self._setup, self._timeline, self._mixer = setup, timeline, mixer
+        self._notes_early_ms = setup.notes_early_ms
         self.update_metre()
 
     def update_metre(self) -> MetreMap:
@@ -21,9 +22,13 @@ class SongPosition:
         self.metre = metre_in_force(self._setup, self._mixer.target.preset, self._timeline.metre)
         return self.metre
 
+    def set_notes_early(self, early_ms: float) -> None:
+        """In lead it is measured."""
+        self._notes_early_ms = early_ms
+
     def place(self, time_ms: float, now_ms: float) -> Place | None:
         """Where a message that arrived at `time_ms` stands in the song."""
-        return self._timeline.place_at(time_ms + self._setup.notes_early_ms, now_ms)
+        return self._timeline.place_at(time_ms + self._notes_early_ms, now_ms)
 
 
 def metre_in_force(setup: Setup, preset: Preset, heard: MetreMap | None) -> MetreMap:
