@@ -30,6 +30,14 @@ class SetStyle:
 
 
 @dataclass(frozen=True)
+class Automate:
+    """A host's automation: with no glide, for just the notes stamped from `time_ms` on. Send in order."""
+
+    time_ms: float
+    change: SetValues | SetStyle
+
+
+@dataclass(frozen=True)
 class Learn:
     """Bind the next controller that moves to `path`; None stops waiting."""
 
@@ -68,4 +76,4 @@ class Reset:
     """Drop what is waiting, release what sounds, and forget the music so far. The style stays."""
 
 
-Command = SetValue | SetValues | SetStyle | Learn | SetBindings | Transport | Tap | Panic | Reset
+Command = SetValue | SetValues | SetStyle | Automate | Learn | SetBindings | Transport | Tap | Panic | Reset

@@ -22,7 +22,7 @@ from agogic.engine.style_mixer import StyleMixer
 from agogic.engine.trace import Trace
 from agogic.style.style import Style
 
-_SAME_TICK_MS = 1.3
+SAME_TICK_MS = 1.3
 _TICK = bytes((midi.TICK,))
 
 
@@ -103,7 +103,7 @@ class Deadlines:
     def _strike(self, note: MidiNote) -> None:
         if not note.plan and self._mixer.listens:
             for item in self.waiting:  # a host gives no order to automation and notes on one tick
-                if item.start_ms > note.start_ms + _SAME_TICK_MS:
+                if item.start_ms > note.start_ms + SAME_TICK_MS:
                     break
                 if isinstance(item, Incoming) and not item.releases:
                     self._consumed(item)

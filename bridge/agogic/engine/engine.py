@@ -1,11 +1,13 @@
 """The engine: time-stamped messages in, and what is due by a time out. It does no I/O and reads no clock."""
 
+from collections import deque
 from math import inf
 
 from agogic import midi
 from agogic.clock.timeline import Timeline
 from agogic.engine.admission import Admission
 from agogic.engine.commands import (
+    Automate,
     Command,
     Learn,
     Panic,
@@ -17,7 +19,7 @@ from agogic.engine.commands import (
     Tap,
     Transport,
 )
-from agogic.engine.deadlines import Deadlines
+from agogic.engine.deadlines import SAME_TICK_MS, Deadlines
 from agogic.engine.engine_time import EngineTime
 from agogic.engine.reading.known_part import KnownPart
 from agogic.engine.reading.reading import Reading
@@ -52,6 +54,7 @@ class Engine:
         self._whole_file, self._margin_ms = setup.whole_file, setup.margin_ms
         self._return_time = self._conductor and ReturnTime(setup, timeline, known, self._trace.notify)
         self._heard_ms = -inf
+        self._automation: deque[Automate] = deque()  # a lookahead's worth at most
         self._begin()
 
     def _begin(self) -> None:
@@ -83,7 +86,7 @@ class Engine:
     def catch_up(self, time_ms: float) -> None:
         """Meet the deadlines before `time_ms`, as must be done before the timeline learns anything newer."""
         if not self._whole_file:
-            self._deadlines.decide(time_ms - 1e-9)
+            self._decide(time_ms - 1e-9)
 
     def receive(self, time_ms: float, message: bytes, tag: int = 0, port: int = 0) -> None:
         """Take a whole message. Times never go back. The tag comes out again with it."""
@@ -117,7 +120,7 @@ class Engine:
 
         A whole file gives nothing until `until_ms` is infinite, since any note may yet move earlier.
         """
-        self._deadlines.decide(until_ms - self._margin_ms)
+        self._decide(until_ms - self._margin_ms)
         if self._whole_file and until_ms < inf:
             return []
         due = []
@@ -143,7 +146,7 @@ class Engine:
 
     def command(self, command: Command, now_ms: float) -> None:
         """It acts on the notes that have not been decided by `now_ms`."""
-        self._deadlines.decide(now_ms)
+        self._decide(now_ms)
         mixer, conductor = self._mixer, self._conductor
         written_ms, earliest_ms = now_ms - self._time.foresight_ms, self._time.now_ms + self._margin_ms
         match command:
@@ -153,6 +156,8 @@ class Engine:
                 mixer.set_values(moves, written_ms)
             case SetStyle(style):
                 mixer.set_style(style, written_ms)
+            case Automate():
+                self._automation.append(command)
             case Learn(path):
                 mixer.learn(path)
             case SetBindings(bindings):
@@ -203,6 +208,18 @@ class Engine:
             squeezed=drift.squeezed(written_ms),
             knows_part=bool(self._reading.follower and self._reading.follower.twin),
         )
+
+    def _decide(self, horizon_ms: float) -> None:
+        """Meet the deadlines up to `horizon_ms`, with each step of automation just before its notes'."""
+        while self._automation:
+            step = self._automation[0]
+            deadline_ms = step.time_ms - SAME_TICK_MS + self._time.foresight_ms
+            if deadline_ms > horizon_ms:
+                break
+            self._deadlines.decide(deadline_ms)
+            self._mixer.automate(self._automation.popleft())
+            self._deadlines.aim(step.time_ms)
+        self._deadlines.decide(horizon_ms)
 
     def _drop_everything(self) -> list[bytes]:
         unsent = self._scheduler.outbox.take(inf)

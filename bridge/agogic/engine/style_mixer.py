@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from math import floor
 
 from agogic import midi
-from agogic.engine.commands import SetBindings, SetValue
+from agogic.engine.commands import Automate, SetBindings, SetStyle, SetValue
 from agogic.engine.reports import PresetChosen, Pressed, Report
 from agogic.models.noise import stream, uniform
 from agogic.models.parameters import Kind
@@ -80,6 +80,16 @@ class StyleMixer:
             values[move.path] = move.value
         if values:
             self._aim(self.target.with_values(values))
+
+    def automate(self, step: Automate) -> None:
+        """It is part of the music, as a program change or a bound controller is."""
+        if isinstance(step.change, SetStyle):
+            self.set_style(step.change.style, step.time_ms)
+            self._changes.clear()
+        else:
+            self.set_values(step.change.moves, step.time_ms, glide=False)
+            for move in step.change.moves:
+                self._report(move)
 
     def consumes(self, message: bytes, time_ms: float) -> bool:
         """Act on a bound controller or a program change. True if it is ours, and goes no further."""
