@@ -1,10 +1,8 @@
 <preset version="1">
   <about>
-    A classical pianist: a network trained on the Vienna 4x22 Piano Corpus (Werner Goebl, CC BY 4.0), with
-    rules for quicker music than it holds. Best with the studio lookahead.
+    A classical pianist: a network trained on the Vienna 4x22 Piano Corpus (Werner Goebl) and GiantMIDI-Piano
+    (Kong, Li, Chen and Wang), both CC BY 4.0. Best with the studio lookahead.
   </about>
-  <pianist k="1" reach="250 ms" stray="9"
-           fast-loud="4" fast-accent="4" wide-loud="4" full-soft="4"
-           octave-loud="4" deep-loud="4" held-loud="4" repeat-soft="4"
-           linger="10%" restrike="10%" arrive="10%" bass-lead="5 ms" long-lead="5 ms"/>
+  <pianist k="1" loudness="1.35" tempo="1.3" asynchrony="1.5" noise="0.3" reach="300 ms" stray="12"/>
+  <final-ritardando k="0.3" time="4000 ms"/>
 </preset>

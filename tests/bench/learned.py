@@ -1,6 +1,6 @@
 """The learned performers' figures, as docs/learned.md gives them.
 
-python -m tests.bench.learned [piano] [drums] [pieces] [commas] [cost] [training]
+python -m tests.bench.learned [piano] [drums] [commas] [cost] [training]
 """
 
 import sys
@@ -13,12 +13,8 @@ import numpy as np
 from agogic.engine.setup import LOOKAHEADS_MS, WHOLE_FILE, Setup
 from agogic.files.render import render
 from agogic.files.smf import write_midi
-from agogic.models.learned.piano_rules import RULES
 from agogic.presets.library import load_preset
 from agogic.style.style import Style
-from agogic.training.corpus import read_corpus
-from agogic.training.factory import SOURCES
-from agogic.training.trainer import Trainer
 from tests.bench.likeness import deadpan, humanizer, load_corpus, measure, preset_performer, report
 from tests.support import DATA, agogic
 from tests.training.marked import leave_one_out, read_marked
@@ -27,7 +23,6 @@ from tests.training.playing import as_played
 CORPORA = DATA / "performances"
 STUDIO, TIGHT, LIVE = (Setup(LOOKAHEADS_MS[name]) for name in ("studio", "tight", "live"))
 STILL = {"variation": 0.0}
-NO_RULES = {f"pianist/{rule.name}": 0.0 for rule in RULES}
 
 
 def show(title, pieces, preset, live, setup, halves=False):
@@ -44,13 +39,13 @@ def show(title, pieces, preset, live, setup, halves=False):
 def piano():
     pieces = load_corpus(CORPORA / "asap")
     print(f"asap, {len(pieces)} pieces")
-    show("piano, studio, variation 0", pieces, "piano", STILL, STUDIO, halves=True)
-    show("  the network alone", pieces, "piano", STILL | NO_RULES, STUDIO)
+    show("piano, studio, variation 0", pieces, "piano", STILL, STUDIO)
     show("piano, studio, as shipped", pieces, "piano", {}, STUDIO)
     show("piano, whole file, lead, variation 0", pieces, "piano", STILL, Setup(WHOLE_FILE, lead=True))
     show("piano, tight, variation 0", pieces, "piano", STILL, TIGHT)
     show("piano, live, variation 0", pieces, "piano", STILL, LIVE)
     report("random humanizer", measure(pieces, humanizer()))
+    show("giantmidi's test split, studio", load_corpus(CORPORA / "giantmidi"), "piano", STILL, STUDIO)
 
 
 def drums():
@@ -60,20 +55,6 @@ def drums():
     show("drums, tight, as shipped", pieces, "drums", {}, TIGHT)
     show("drums, live, variation 0", pieces, "drums", STILL, LIVE)
     report("random humanizer", measure(pieces, humanizer()))
-
-
-def pieces():
-    """The factory pianist's course, tested on each Vienna piece in turn after training on the others."""
-    corpus, figures = read_corpus(CORPORA / "vienna4x22"), []
-    for left_out in corpus:
-        masks = [np.full(len(piece.pitch), piece is left_out) for piece in corpus]
-        trainer = Trainer(SOURCES["pianist"].course, corpus, seed=0)
-        trainer.prepare(masks)
-        figures.append(trainer.likeness(trainer.fit(masks), masks))
-    print(
-        "Vienna, leaving one piece out:",
-        {k: round(float(np.mean([f[k] for f in figures])), 2) for k in figures[0]},
-    )
 
 
 def commas():
@@ -119,7 +100,7 @@ def training():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (piano, drums, pieces, commas, cost, training)}
+    parts = {part.__name__: part for part in (piano, drums, commas, cost, training)}
     if not set(sys.argv[1:]) <= set(parts) or not CORPORA.is_dir():
         sys.exit(f"{__doc__}\nIt needs the reference data; set AGOGIC_TEST_DATA.")
     for name in sys.argv[1:] or parts:

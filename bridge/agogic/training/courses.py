@@ -27,6 +27,7 @@ _PIANO_SIGHTS_MS = (340.0, inf, 30.0, 340.0, 0.0, 1500.0)
 _DRUM_SIGHTS_MS = (30.0, inf, 30.0, 340.0)
 _COMMA_SIGHTS_MS = (inf, 340.0, 1000.0, 30.0)
 _UNPLACED_READING = 4
+_USUAL_RUBATO = 0.2  # the deviation of a pianist's steps, as a share of their length
 
 
 class Rows(NamedTuple):
@@ -49,6 +50,10 @@ class Course:
     def targets(self, piece: Piece, playing: Playing) -> dict[str, Array]:
         raise NotImplementedError
 
+    def level_groups(self, piece: Piece) -> dict[str, NDArray[np.int64]]:
+        """By output, a group for each note. The score cannot tell a group's mean, so none must try to."""
+        return {}
+
     def read(self, piece: Piece, weights: Weights, turn: int, random: np.random.Generator) -> dict[str, Rows]:
         """The inputs of each network as `weights` play the piece. Turn 0 plays it as it stands."""
         raise NotImplementedError
@@ -58,13 +63,21 @@ class Course:
 class PianoCourse(Course):
     semitones: int = 0  # later readings are transposed by up to this much
     tempo_octaves: float = 0.0  # and are faster or slower by up to this much
+    many_players: bool = False  # each with a level and a freedom of their own, which are not to be learned
 
     @property
     def layout(self) -> Layout:
         return pianist.PIANIST
 
     def targets(self, piece: Piece, playing: Playing) -> dict[str, Array]:
-        return pianism(piece, playing)
+        targets = pianism(piece, playing)
+        if self.many_players:
+            targets["tempo"] *= _USUAL_RUBATO / np.nanstd(targets["tempo"])
+        return targets
+
+    def level_groups(self, piece: Piece) -> dict[str, NDArray[np.int64]]:
+        """How loud a recording is. Else a piece that is all octaves would teach that they are not loud."""
+        return {"loudness": np.zeros_like(piece.pitch)} if self.many_players else {}
 
     def read(self, piece: Piece, weights: Weights, turn: int, random: np.random.Generator) -> dict[str, Rows]:
         if turn:
@@ -100,6 +113,10 @@ class DrumCourse(Course):
 
     def targets(self, piece: Piece, playing: Playing) -> dict[str, Array]:
         return drumming(piece, playing)
+
+    def level_groups(self, piece: Piece) -> dict[str, NDArray[np.int64]]:
+        """How loud or late one take has each drum."""
+        return {"loudness": piece.pitch, "timing": piece.pitch}
 
     def read(self, piece: Piece, weights: Weights, turn: int, random: np.random.Generator) -> dict[str, Rows]:
         station = Station(self.kit, piece.feel if turn % 4 in (2, 3) else FEELS[0], -1)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from agogic.models.learned.network import Network
 from agogic.models.learned.weights import Deviations, Weights
 from agogic.takes.curves import Array
-from agogic.training.courses import Course, DrumCourse, Rows
+from agogic.training.courses import Course, Rows
 from agogic.training.fitting import Recipe, fit
 from agogic.training.pieces import Piece, group_means
 
@@ -47,8 +47,8 @@ class Trainer:
     def prepare(self, held_out: Sequence[Mask] | None = None) -> None:
         self._read(self._weights(self._blank_networks()), 1)
         draft = self._fit(held_out, {name: _draft(recipe) for name, recipe in self.course.recipes.items()})
-        if isinstance(self.course, DrumCourse):
-            self._forgive_balance(draft, held_out)
+        if len(self.pieces) > 1:
+            self._forgive_levels(draft, held_out)
         self._read(draft, self.course.readings)
 
     def fit(self, held_out: Sequence[Mask] | None = None) -> Weights:
@@ -99,16 +99,15 @@ class Trainer:
     def _step(self) -> None:
         self.on_progress(1)
 
-    def _forgive_balance(self, draft: Weights, held_out: Sequence[Mask] | None) -> None:
-        """How loud or late one take has each drum cannot be told from its pattern, so none must try to."""
+    def _forgive_levels(self, draft: Weights, held_out: Sequence[Mask] | None) -> None:
+        """Take from each of the course's `level_groups` the mean of what the draft missed there."""
         for number, (piece, goals) in enumerate(zip(self.pieces, self._goals, strict=True)):
-            for output, total in self._totals.items():
-                missed = goals[output] - self._guess(draft, number, output) / (total or 1)
+            for output, groups in self.course.level_groups(piece).items():
+                missed = goals[output] - self._guess(draft, number, output) / (self._totals[output] or 1)
                 means, counts = group_means(
-                    piece.pitch, np.where(held_out[number], np.nan, missed) if held_out else missed
+                    groups, np.where(held_out[number], np.nan, missed) if held_out else missed
                 )
-                if len(self.pieces) > 1:
-                    goals[output] -= (np.nan_to_num(means) * counts / (counts + 10))[piece.pitch]
+                goals[output] -= (np.nan_to_num(means) * counts / (counts + 10))[groups]
 
     def _guess(self, weights: Weights, number: int, output: str) -> Array:
         """An output for each note of a piece, in its own unit; NaN for notes that have none."""

@@ -31,7 +31,7 @@ def places(entry, path=()):
     return [place for key in keys for place in [(*path, key), *places(entry[key], (*path, key))]]
 
 
-@pytest.mark.parametrize(("layout", "author"), [(PIANIST, "Goebl"), (DRUMMER, "Gillick")])
+@pytest.mark.parametrize(("layout", "author"), [(PIANIST, "Goebl"), (PIANIST, "Kong"), (DRUMMER, "Gillick")])
 def test_the_factory_weights_are_small_and_credited(layout, author):
     assert (SHIPPED / f"{layout.model}.json").stat().st_size < 1_000_000
     assert author in shipped(layout).credit

@@ -1,4 +1,4 @@
-"""Rules for what four short, slow pieces could not teach the factory pianist. They add to its networks."""
+"""Rules that add to the pianist's networks, for a habit that a model lacks or should have more of."""
 
 from math import log2
 
