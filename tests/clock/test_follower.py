@@ -70,3 +70,30 @@ def test_midi_clock_counts_only_while_the_host_does_not_roll(position):
     follower.hear(125, b"\xf8")
     assert follower.place_at(125, 125) == pytest.approx((1 / 24, 600))
     assert follower.state(125) == "MIDI clock"
+
+
+def test_a_host_that_counts_a_bar_as_one_beat_is_understood():
+    """A stand-in for Hydrogen 1.2, from what it was seen to send: 192 ticks to the bar, all in beat 1."""
+    follower = Follower()
+    for period in range(300):
+        bar, ticks = divmod(int(period * PERIOD_MS / 2000 * 192), 192)
+        follower.hear_host(period * PERIOD_MS, BarsAndBeats(bar + 1, ticks / 192, 1 / 192, 4, 4, 120))
+    for eighth in range(2, 24):
+        assert follower.place_at(eighth * 250, 6300) == pytest.approx((eighth / 2, 500), abs=1 / 48)
+    assert ["Hydrogen" in notice for notice in follower.notices] == [True]
+
+
+def test_a_host_that_contradicts_its_tempo_is_ignored_until_it_agrees():
+    follower = roll(lambda time_ms: time_ms / 500, 4000, per_minute=lambda ms: 300 if ms < 2000 else 120)
+    assert [follower.place_at(time_ms, 4000) for time_ms in (1500, 3500)] == [
+        None,
+        pytest.approx((7, 500), abs=0.001),
+    ]
+    assert ["ignoring" in notice for notice in follower.notices] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "beat_at", [lambda ms: ms / 500 % 1, lambda ms: ms / 500 + 1.5 * (ms // 1000)], ids=["loop", "locates"]
+)
+def test_jumps_are_no_contradiction(beat_at):
+    assert not roll(beat_at, 8000).notices

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from agogic.ports.relay.wire import Say, Wire
+from agogic.ports.relay.wire import Period, RelayCounts, Say, Wire
 from agogic.sounding import Sounding
 from tests.support import missing
 
@@ -44,10 +44,13 @@ def relay():
         """One callback. Returns the input that the daemon got, with its frames, and the port's output."""
         client.last_frame_time, ports["in"].events = frame & 0xFFFFFFFF, [(5, each) for each in messages]
         callback.process(PERIOD)
-        got = [(packet[2] + at, message) for packet in daemon.receive() for at, message in packet[4]]
+        periods = [Period(*packet[1:]) for packet in daemon.receive()]
+        run.periods += periods
+        got = [(each.start_frame + at, message) for each in periods for at, message in each.events]
         return got, ports["out"].events
 
     run.send = lambda *events: daemon.send(Say.OUTPUT, 0, 0, [(*event, False) for event in events])
+    run.client, run.periods = client, []
     yield run
     daemon.close()
     wire.close()
@@ -70,3 +73,25 @@ def test_releases_written_before_a_dropout_are_written_again(relay):
 def test_time_runs_on_when_the_servers_count_wraps(relay):
     relay(2**32 - PERIOD)
     assert relay(2**32, ON)[0] == [(PERIOD + 5, ON)]
+
+
+def test_a_new_sample_rate_is_reported_and_time_runs_on(relay):
+    relay(0)
+    relay.client.samplerate = 96_000
+    assert relay(50 * PERIOD, ON)[0] == [(PERIOD + 5, ON)]
+    assert (relay.periods[-1].rate, relay.periods[-1].counts) == (96_000, RelayCounts())
+
+
+def test_pipewires_bars_and_beats_are_a_period_old_except_after_a_start_or_a_locate(relay):
+    """A stand-in. tests/bench/hosts has the same against PipeWire itself."""
+    import jack
+
+    from agogic.ports.relay.transport import TransportReader
+
+    reader, ages = TransportReader(relay.client, lags=True), []
+    for state, period in [(jack.STOPPED, 0), *((jack.ROLLING, each) for each in (0, 1, 1, 3, 90, 91))]:
+        at = SimpleNamespace(frame=period * PERIOD, valid=0)
+        relay.client.transport_query_struct = lambda state=state, at=at: (state, at)
+        reader.read(PERIOD)
+        ages.append(reader.age_frames // PERIOD)
+    assert ages == [0, 0, 1, 1, 1, 0, 1]

@@ -89,6 +89,8 @@ def test_notes_sent_early_with_clock_on_its_own_port_land_as_in_a_file(server, t
         server.wait_for(flags[-1])
         with Daemon(server, *flags) as daemon:
             heard = play(server, daemon.name, script, clock_to=f"{daemon.name}:clock-in")
+        with Daemon(server, *flags[-2:]) as undelayed:  # Ardour sends its clock early by this
+            assert "playback latency = [ 3840 " in server.tool("jack_lsp", "-l", f"{undelayed.name}:clock-in")
     assert not disagreements(struck(heard), rendered(song, tmp_path, "--preset", "swing", "--lookahead", 80))
 
 

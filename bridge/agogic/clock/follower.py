@@ -2,6 +2,7 @@
 
 from collections import deque
 
+from agogic.clock.host_pace import HostPace
 from agogic.clock.host_transport import BarsAndBeats, HostTransport
 from agogic.clock.midi_clock import MidiClock
 from agogic.clock.timeline import Place, Timeline
@@ -13,7 +14,7 @@ class Follower(Timeline):
     def __init__(self, position_ticks: int | None = None) -> None:
         self.notices: deque[str] = deque(maxlen=4)  # for whoever drives the engine to pass on
         self.midi = MidiClock(position_ticks, self.notices.append)
-        self._host = HostTransport()
+        self._host, self._pace = HostTransport(), HostPace(self.notices.append)
 
     def hear(self, time_ms: float, message: bytes) -> None:
         self.midi.hear(time_ms, message)
@@ -21,7 +22,7 @@ class Follower(Timeline):
             self.ms_per_beat = self.midi.ms_per_beat
 
     def hear_host(self, time_ms: float, position: BarsAndBeats | None) -> None:
-        self._host.update(time_ms, position)
+        self._host.update(time_ms, self._pace.believed(time_ms, position))
         if self._host.rolling(time_ms):
             self.metre, self.ms_per_beat = self._host.metre, self._host.ms_per_beat
 

@@ -43,7 +43,8 @@ context.modules = [
 def pipewire(folder):
     """Gives the environment for its clients, which are to be started with `pw-jack`."""
     (folder / "pipewire.conf").write_text(_SERVER)
-    (folder / "jack.conf").write_text(_CLIENT)
+    for name in ("jack.conf", "client.conf"):
+        (folder / name).write_text(_CLIENT)
     env = {name: value for name, value in os.environ.items() if not name.startswith(("PIPEWIRE_", "JACK_"))}
     env |= {"XDG_RUNTIME_DIR": str(folder), "PIPEWIRE_CONFIG_DIR": str(folder)}
     with Process([program("pipewire")], env) as server:

@@ -8,37 +8,27 @@ Position = tuple[float, ...]  # the fields of `BarsAndBeats`
 
 
 class TransportReader:
-    """JACK's thread in the relay.
-
-    jackd asks the timebase master for the period to come. PipeWire asks for the one just gone, except
-    after a start or a locate. Each of those shows which it is: a position that lags is given twice.
-    """
+    """JACK's thread in the relay."""
 
     def __init__(self, client: Client, lags: bool) -> None:
-        """`lags` holds until there has been a start or a locate."""
+        """jackd asks the timebase master about the period to come. One that `lags` asks about the last."""
         self.age_frames = 0  # of the position last read, at its period's first frame
         self._client, self._lags = client, lags
-        self._frame: int | None = None  # the transport's at the last reading, rolling or not
-        self._position: Position | None = None
-        self._began = False  # a run began at the last reading
+        self._frame: int | None = None  # the transport's at the last reading, if it rolled
 
     def read(self, frames: int) -> Position | None:
         """None unless the transport rolls and has bars and beats."""
         state, at = self._client.transport_query_struct()
-        last_frame, last = self._frame, self._position
-        if state != jack.ROLLING or not at.valid & jack.POSITION_BBT or not at.ticks_per_beat > 0:
-            self._frame, self._position = 0, None
+        if state != jack.ROLLING:
+            self._frame = None
             return None
-        if last and at.frame == last_frame:  # the same period again
-            return last
+        if self._lags and at.frame != self._frame:
+            # After a start or a locate it is fresh. A small step forward is only a period that we missed.
+            ran_on = self._frame is not None and at.frame - self._frame in range(frames, 5 * frames, frames)
+            self.age_frames, self._frame = frames * ran_on, at.frame
+        if not at.valid & jack.POSITION_BBT or not at.ticks_per_beat > 0:
+            return None
         units = at.beat - 1 + at.tick / at.ticks_per_beat
         if at.valid & jack.POSITION_BBT_FRAME_OFFSET:
-            units += at.bbt_offset / at.frame_rate * at.beats_per_minute / 60
-        position = at.bar, units, 1 / at.ticks_per_beat, at.beats_per_bar, at.beat_type, at.beats_per_minute
-        began = last_frame is not None and (last is None or at.frame != last_frame + frames)
-        moved_ticks = frames / at.frame_rate * at.beats_per_minute / 60 * at.ticks_per_beat
-        if self._began and not began and moved_ticks > 2:
-            self._lags = position == last
-        self.age_frames = frames if self._lags and not began else 0
-        self._frame, self._position, self._began = at.frame, position, began
-        return position
+            units += at.bbt_offset / self._client.samplerate * at.beats_per_minute / 60
+        return at.bar, units, 1 / at.ticks_per_beat, at.beats_per_bar, at.beat_type, at.beats_per_minute
