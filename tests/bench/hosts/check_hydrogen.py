@@ -57,6 +57,5 @@ def test_eighths_on_hydrogens_transport_are_swung(user_folders, monkeypatch):
         monkeypatch.setenv("JACK_DEFAULT_SERVER", server.name)
         with Daemon(server, "--preset", "deadpan", "--set", "rubato/swing=66") as daemon:
             late_ms = eighths_through(daemon)
-    print([round(ms, 1) for ms in late_ms])
     assert "as Hydrogen 1.2 does" in daemon.output
     assert [median(late_ms[n::8]) for n in range(8)] == pytest.approx([0, 83.5] * 4, abs=4)
