@@ -4,6 +4,7 @@
     The melody lays back on the beat and meets the drums on the off-beat, the bass sits just behind, and the
     hi-hat leads. The tempo never bends. Needs the DAW's clock.
   </about>
+  <velocity stray="5"/>
   <listening scope="bars"/>
 
   <ensemble-swing k="0.8" solo="0.4" bass="0.8" kit="0.5"/>

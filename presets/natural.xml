@@ -5,13 +5,12 @@
     a chord, and rounds off each phrase. While drums play, the tempo stays steady.
   </about>
   <listening scope="bars"/>
-  <sync with-drums="20%"/>
 
-  <accent depth="10"/>
+  <accent depth="10" drums="1.8"/>
   <melody-emphasis k="1" bass="0.4"/>
-  <high-loud k="0.75" curve="compressed"/>
-  <busy-loud k="1"/>
-  <wide-loud k="1.25"/>
+  <high-loud k="0.7" curve="compressed"/>
+  <busy-loud k="0.9"/>
+  <wide-loud k="1.1"/>
 
   <melody-lead k="0.7"/>
   <agogic-accent k="1.2"/>

@@ -1,6 +1,6 @@
 """What a user chooses for one run, checked alike for the commands and the Python API."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -8,9 +8,10 @@ from typing import Any
 from agogic.engine.setup import LOOKAHEADS_MS, MAX_LOOKAHEAD_MS, WHOLE_FILE, Setup
 from agogic.errors import AgogicError, quoted
 from agogic.models.parameters import Value, parse_number
+from agogic.music.keys import format_keys, parse_keys
 from agogic.music.metre import MetreMap, parse_metre
 from agogic.presets.library import load_preset
-from agogic.presets.notation import parse_path
+from agogic.presets.notation import format_channels, parse_channels, parse_path
 from agogic.style.style import Style
 
 _MAX_LATE_MS = 60_000.0
@@ -35,6 +36,8 @@ class Choices:
             "tempo": "lead" if setup.lead else "follow",
             "meter": str(setup.metre.first_bars[0].metre) if setup.metre else None,
             "max_late": setup.max_late_ms,
+            "drums": format_channels(setup.drums),
+            "keyswitches": format_keys(setup.keyswitches),
         }
 
 
@@ -48,14 +51,27 @@ def parse_choices(
     tempo: str,
     max_late: str | float,
     meter: str | None,
+    drums: str | None = None,
+    keyswitches: str | None = None,
+    player: str | None = None,
 ) -> Choices:
-    setup = parse_setup(lookahead, tempo, max_late, meter)
-    stated = [*values] if seed is None else [*values, ("seed", seed)]
+    setup = parse_setup(lookahead, tempo, max_late, meter, drums, keyswitches)
+    stated = [
+        *values,
+        *((path, value) for path, value in (("seed", seed), ("player", player)) if value is not None),
+    ]
     live = parse_values(stated, Style(load_preset(preset, performance))) if stated else {}
     return Choices(preset, performance, live, setup)
 
 
-def parse_setup(lookahead: str | float | None, tempo: str, max_late: str | float, meter: str | None) -> Setup:
+def parse_setup(
+    lookahead: str | float | None,
+    tempo: str,
+    max_late: str | float,
+    meter: str | None,
+    drums: str | int | None = None,
+    keyswitches: str | None = None,
+) -> Setup:
     if str(tempo).lower() not in ("follow", "lead"):
         raise AgogicError(f"--tempo takes follow or lead, not {quoted(tempo)}")
     return Setup(
@@ -63,7 +79,16 @@ def parse_setup(lookahead: str | float | None, tempo: str, max_late: str | float
         lead=tempo.lower() == "lead",
         max_late_ms=_parse_ms("--max-late", max_late, {"inf": inf}, _MAX_LATE_MS),
         metre=MetreMap.from_bars([(1, parse_metre(str(meter)))]) if meter else None,
+        drums=_parse_set("--drums", drums, parse_channels),
+        keyswitches=_parse_set("--keyswitches", keyswitches, parse_keys),
     )
+
+
+def _parse_set(flag: str, given: str | int | None, parse: Callable[[str], frozenset[int]]) -> frozenset[int]:
+    try:
+        return frozenset() if given is None else parse(str(given))
+    except AgogicError as error:
+        raise AgogicError(f"{flag}: {error}") from None
 
 
 def parse_lookahead(text: str | float | None) -> float:

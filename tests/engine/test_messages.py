@@ -104,7 +104,7 @@ def test_tuning_bends_only_a_channel_that_the_note_has_to_itself():
 def test_a_learned_controller_is_kept_back_and_acts_at_its_place():
     moves = [(0, Learn("loudness/level")), (500, cc(20, 0)), (2000, cc(20, 127))]
     stage = Stage("deadpan").play(moves, notes([(beat, 0.5, 60) for beat in range(4)]))
-    assert [note.played_velocity for note in stage.played] == [11, 11, 127, 127]
+    assert [note.played_velocity for note in stage.played] == [11, 11, 126, 126]
     assert all(message[0] < midi.KEY_PRESSURE for _, message in stage.out)
     assert [report.bindings[0].controller for report in stage.reports if isinstance(report, SetBindings)] == [
         20
@@ -121,7 +121,7 @@ def test_a_program_change_chooses_a_preset():
 def test_loud_notes_that_are_made_louder_still_differ():
     written = [(500 * n, on(60 + n, velocity)) for n, velocity in enumerate((80, 96, 102, 108, 127))]
     played = Stage('<loudness level="4 dB"/>').play(written).played
-    assert [note.played_velocity for note in played] == [101, 120, 124, 126, 127]
+    assert [note.played_velocity for note in played] == [101, 120, 124, 125, 127]
 
 
 def held_ms(stage):

@@ -223,3 +223,40 @@ def test_what_the_user_wrote_survives(preset):
     assert all(a.played_velocity > b.played_velocity for a, b in zip(loud, soft, strict=True))
     held_ms = [sum(note.played_end_ms - note.played_ms for note in each) for each in (loud, short)]
     assert 0.4 < held_ms[1] / held_ms[0] < 0.65
+
+
+def one_voice(random):
+    """A line whose notes abut, overlap or leave a gap, with a bend here and there."""
+    events, time_ms = [], 1000.0
+    for number in range(40):
+        step_ms, pitch = random.choice((125, 250, 250, 500, 166.7)), 50 + number
+        events += [(time_ms, bytes((0x90, pitch, random.choice((1, 5, 60, 119)))))]
+        events += [(time_ms + step_ms + random.choice((-20, -3, -0.001, 3, 20)), bytes((0x80, pitch, 0)))]
+        events += [(time_ms + 0.3 * step_ms, bytes((midi.BEND, 0, number)))] * random.choice((0, 1))
+        time_ms += step_ms
+    return merged(events)
+
+
+@quick
+@given(randoms, presets, lookaheads)
+def test_a_mono_synth_gets_every_join_and_bend_as_written(random, preset, lookahead_ms):
+    written = merged([(0, bytes((midi.CONTROL, midi.MONO_MODE, 1)))], one_voice(random))
+    out = Stage(style(preset, seed=random.randrange(99)), lookahead_ms).play(written, clock(30)).out
+
+    def outline(events):
+        return [(m[0], m[1]) for _, m in events if is_note(m) and 50 <= m[1] < 90]
+
+    def bent_notes(events):
+        """For each bend, the latest note struck."""
+        struck = [m for _, m in events if midi.is_note_on(m) or m[0] == midi.BEND]
+        return [(a[1], b[2]) for a, b in pairwise(struck) if b[0] == midi.BEND]
+
+    assert outline(out) == outline(written) and bent_notes(out) == bent_notes(written)
+
+
+@quick
+@given(randoms, presets, lookaheads)
+def test_no_note_is_pinned_at_the_top_or_raised_from_silence(random, preset, lookahead_ms):
+    for note in Stage(style(preset, amount=2.0), lookahead_ms).play(one_voice(random), clock(30)).played:
+        assert note.played_velocity < 127
+        assert (note.played_velocity == note.written_velocity) or min(note[6], note[9]) > 5

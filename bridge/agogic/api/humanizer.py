@@ -39,8 +39,10 @@ class Humanizer:
         seed: int | None = None,
         meter: str | None = None,
         max_late_ms: float = 120,
+        drums: str | int | None = None,
+        keyswitches: str | None = None,
     ) -> None:
-        setup = parse_setup(str(lookahead_ms), "follow", max_late_ms, meter)
+        setup = parse_setup(str(lookahead_ms), "follow", max_late_ms, meter, drums, keyswitches)
         self._position = StatedPosition()
         self._drive(Engine(setup, style_of(preset, values, seed), self._position))
 

@@ -62,10 +62,12 @@ def render(
     tempo: str = "follow",
     meter: str | None = None,
     max_late: str | float = 120,
+    drums: str | int | None = None,
+    keyswitches: str | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Take:
     """Play a MIDI file. The options are those of `agogic render`; `progress` is told each share done."""
-    setup = parse_setup(lookahead, tempo, max_late, meter)
+    setup = parse_setup(lookahead, tempo, max_late, meter, drums, keyswitches)
     return Take(_read(source), style_of(preset, values, seed), setup, progress)
 
 

@@ -9,6 +9,8 @@ import click
 from agogic.choices import Choices, parse_choices
 from agogic.errors import AgogicError, quoted
 
+_NAMED = ("seed", "lookahead", "tempo", "max_late", "meter", "drums", "keyswitches", "player")
+
 Callback = Callable[..., Any]
 
 
@@ -41,6 +43,15 @@ def performance_options(default_lookahead: str | None) -> Callable[[Callback], C
             "--max-late", default="120", metavar="MS|inf", show_default=True, help="Limit on drift."
         ),
         click.option("--meter", metavar="3/4", help="Time signature, over the preset's and the song's."),
+        click.option(
+            "--drums", metavar="CHANNELS", help="Channels that are drums, beside 10: such as 1, or 9 11."
+        ),
+        click.option(
+            "--keyswitches", metavar="KEYS", help="Keys to pass untouched, such as C0-B1; middle C is C4."
+        ),
+        click.option(
+            "--player", metavar="NAME", help="Give this track errors of its own, as a band's member."
+        ),
     ]
 
     def decorate(command: Callback) -> Callback:
@@ -59,7 +70,7 @@ def performance_options(default_lookahead: str | None) -> Callable[[Callback], C
 def take_choices(flags: dict[str, Any]) -> Choices:
     """Remove the shared flags from a command's arguments, and check them."""
     preset, performance, settings = flags.pop("preset"), flags.pop("performance"), flags.pop("settings")
-    named = {name: flags.pop(name) for name in ("seed", "lookahead", "tempo", "max_late", "meter")}
+    named = {name: flags.pop(name) for name in _NAMED}
     return parse_choices(preset, performance, _split_settings(settings), **named)
 
 

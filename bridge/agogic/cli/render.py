@@ -12,23 +12,43 @@ from agogic.choices import Choices
 from agogic.cli.options import performance_options
 from agogic.cli.outputs import check_outputs
 from agogic.engine.reading.position import metre_in_force
+from agogic.errors import AgogicError
 from agogic.files.smf import read_midi
 
 _LONG_FILE_BYTES = 70_000
 
 
 @click.command("render")
-@click.argument("source", metavar="IN.mid", type=click.Path(path_type=Path))
-@click.argument("target", metavar="OUT.mid", type=click.Path(path_type=Path))
+@click.argument(
+    "files", metavar="IN.mid OUT.mid | IN.mid... --into FOLDER", nargs=-1, type=click.Path(path_type=Path)
+)
 @performance_options(default_lookahead=None)
+@click.option(
+    "--into", metavar="FOLDER", type=click.Path(path_type=Path), help="Render each file into this folder."
+)
 @click.option(
     "--report",
     metavar="FILE.html",
     type=click.Path(path_type=Path),
     help="Also write a page that shows what the preset did.",
 )
-def command(source: Path, target: Path, choices: Choices, report: Path | None) -> None:
-    """Play a MIDI file into another."""
+def command(files: tuple[Path, ...], choices: Choices, into: Path | None, report: Path | None) -> None:
+    """Play a MIDI file into another, or several into a folder."""
+    if into and report:
+        raise AgogicError("--report draws one file; leave out --into")
+    if into and files:
+        from agogic.cli.render_many import render_many  # it brings multiprocessing
+
+        render_many(files, into, choices)
+    elif len(files) == 2:
+        _render_one(files[0], files[1], choices, report)
+    elif len(files) > 2:
+        raise click.UsageError("to render several files, name a folder for the results with --into FOLDER")
+    else:
+        raise click.UsageError(f"Missing argument '{'OUT.mid' if files else 'IN.mid'}'.")
+
+
+def _render_one(source: Path, target: Path, choices: Choices, report: Path | None) -> None:
     gc.disable()  # the process ends before there is anything to free
     preset = choices.style().preset
     check_outputs([source, *preset.sources], target, [report])

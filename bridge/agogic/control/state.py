@@ -5,6 +5,7 @@ The engine is kept in step by commands. After a change of preset both hold the s
 
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
@@ -17,7 +18,7 @@ from agogic.engine.reports import Notice, PresetChosen, Pressed
 from agogic.errors import AgogicError, quoted
 from agogic.live.link import Link
 from agogic.models.parameters import Param, Value
-from agogic.presets.library import load_named, preset_names
+from agogic.presets.library import hosted, load_named, preset_names
 from agogic.presets.preset import BUTTONS, Binding, Preset
 from agogic.presets.saving import save_preset
 from agogic.style.overrides import bindings_over, kept_over_change, kept_over_reload, moved_by
@@ -61,7 +62,8 @@ class ControlState:
         self.error = ""  # why the preset's file is not what is playing
         self.learning = ""
         self.learned: tuple[Binding, ...] = ()
-        self.followed = preset  # its programs may choose others
+        self.followed = preset  # the one whose file is being watched
+        self.set_list = preset  # its programs and bindings stay while other presets play
         self.performance = performance  # which one it is, of an MPM file
         self._link = link
         self._follow = follow
@@ -105,16 +107,18 @@ class ControlState:
         self._restyle(kept_over_change(self.style))
 
     def resume(self, name: str) -> None:
-        """Go on with one of the followed preset's programs, if it still has it, and with all live values."""
-        if program := self._program(name):
-            self._chosen = program
-            self._restyle(self.style.live)
+        """Go on with another preset under the set list, and with all live values."""
+        if name:
+            with suppress(AgogicError):  # it may have gone since
+                self._chosen = self._program(name) or self._load(name)
+                self._restyle(self.style.live)
 
     def restore(self, saved: SavedState, first: Preset, from_file: bool) -> None:
         """Take up what was saved. `first` is the preset that it started with, already being watched."""
         programs = {each.name: each for each in (*first.programs.values(), first)}
         morph_target = _morph_target(saved.morph_target)
         self.followed, self.performance, self.error = first, saved.performance, ""
+        self.set_list = first
         self.first_file = first.name if from_file else ""
         self._chosen = programs.get(saved.playing) or self._load(saved.playing)
         self._morph_target = morph_target
@@ -168,8 +172,9 @@ class ControlState:
         if preset.name.lower() != self.followed.name.lower():
             return  # another was chosen while this one was being read
         before, on_program = self._chosen, self._chosen.name != self.followed.name
-        self.followed, self.error = preset, ""
-        self._chosen = (self._program(before.name) if on_program else None) or preset
+        self.error = ""
+        self._note_followed(preset)
+        self._chosen = (self._program(before.name) if on_program else None) or self.followed
         self._restyle(kept_over_reload(self.style.live, Style(before), Style(self._chosen)))
         self.messages.append(f"reloaded {preset.name}")
         self.messages.extend(warning for warning in preset.warnings if warning not in before.warnings)
@@ -209,11 +214,19 @@ class ControlState:
             surface.show_all()
 
     def _load(self, name: str) -> Preset:
-        self.followed, self.performance, self.error = self._follow(name), None, ""
+        self._note_followed(self._follow(name))
+        self.performance, self.error = None, ""
         return self.followed
 
+    def _note_followed(self, preset: Preset) -> None:
+        if preset.programs or preset.name == self.set_list.name:
+            self.set_list = preset
+        elif self.set_list.programs:
+            preset = hosted(preset, self.set_list)
+        self.followed = preset
+
     def _program(self, name: str) -> Preset | None:
-        programs = self.followed.programs.values()
+        programs = self.set_list.programs.values()
         return next((preset for preset in programs if preset.name.lower() == name.strip().lower()), None)
 
     def _note(self, path: str, value: Value) -> None:
@@ -227,8 +240,8 @@ class ControlState:
     def _restyle(self, live: Mapping[str, Value]) -> None:
         preset = self._chosen
         style = Style(replace(preset, morph_target=self._morph_target or preset.morph_target), live)
-        # The engine takes its programs from the last style that had any.
-        self.queue.restyle(*([] if preset is self.followed else [Style(self.followed, live)]), style)
+        # The engine takes its set list from the last style that had programs, or the same name.
+        self.queue.restyle(*([] if preset is self.set_list else [Style(self.set_list)]), style)
         self._take_up(style)
 
     def _take_up(self, style: Style) -> None:

@@ -29,7 +29,7 @@ class ResumeFile:
     def __init__(self, name: str, choices: Choices) -> None:
         self.path = folders.state() / "instances" / f"{quote(name, safe='')}.json"
         self.bindings: tuple[Binding, ...] = ()
-        self.program = ""  # the one among the preset's programs that was playing
+        self.program = ""  # what was playing, where the first preset stays as the set list
         self._choices = choices
         self._messages: list[str] = []
         self._kept: object = None
@@ -72,8 +72,9 @@ class ResumeFile:
         choices, preset, program = self._choices, saved.playing, ""
         if preset != style.preset.name:
             programs = {each.name: each for each in style.preset.programs.values()}
+            is_set_list = bool(programs or style.preset.bindings)
             style = Style(programs.get(preset) or load_named(preset))
-            if preset in programs:
+            if preset in programs or is_set_list:
                 program = preset
             else:
                 choices = replace(choices, preset=preset, performance=None)
@@ -85,7 +86,7 @@ class ResumeFile:
     def _write(self, data: bytes) -> None:
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(self.path, data)
+            write_atomically(self.path, data, running_record=True)
             self._kept, self._failing = data, False
         except (OSError, AgogicError) as error:
             if not self._failing:

@@ -28,7 +28,7 @@ class Admission:
     def take(self, source: InputChannel, time_ms: float, message: bytes, tag: int) -> None:
         if message[0] < midi.KEY_PRESSURE and len(message) == 3:
             if message[0] >= midi.NOTE_ON and message[2]:
-                if message[1] not in self._mixer.target.for_key(source.channel, message[1]).keyswitches:
+                if not self._players.is_keyswitch(source.channel, message[1]):
                     self._press(source, time_ms, message, tag)
                     return
             elif event := self._pairing.lift(source, time_ms, message, tag):
@@ -46,6 +46,7 @@ class Admission:
     def _press(self, source: InputChannel, time_ms: float, message: bytes, tag: int) -> None:
         note = self._pairing.press(source, time_ms, message, tag, CHORD_MS)
         self.notes += 1
+        self._players.hear_note(source.channel, message[1])
         if not self._whole_file and self.full():
             note.drop()
             return
@@ -58,8 +59,9 @@ class Admission:
     def queue(self, source: InputChannel | None, time_ms: float, message: bytes, tag: int) -> None:
         if self.full(2 if source and is_switch(message) else 1):
             return
-        member = source is not None and self._players.zone_master(source.channel) is not None
-        event = self._pairing.other(source, time_ms, message, tag, member)
+        self._players.hear(message)
+        zone = self._players.zone(source) if source else []
+        event = self._pairing.other(source, time_ms, message, tag, zone, not self._mixer.target.passive)
         self._deadlines.add(event)
         for note in event.silences or ():
             self._writer.end(note, time_ms)

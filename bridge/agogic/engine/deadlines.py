@@ -20,9 +20,9 @@ from agogic.engine.setup import Setup
 from agogic.engine.shaping.conductor import CLOCK_TAG, Conductor
 from agogic.engine.style_mixer import StyleMixer
 from agogic.engine.trace import Trace
+from agogic.music.sheet import SAME_TICK_MS
 from agogic.style.style import Style
 
-SAME_TICK_MS = 1.3
 _TICK = bytes((midi.TICK,))
 
 
@@ -153,7 +153,9 @@ class Deadlines:
 
     def _warn_of_idle_settings(self, style: Style) -> None:
         if style.morph and not style.morph_target:
-            self._trace.notify(f"morph does nothing, as {style.preset.name} names no preset to morph to")
+            self.decider.idle_watch.explain(
+                f"morph does nothing, as {style.preset.name} names no preset to morph to"
+            )
         uses = [] if self._setup.lead else [part_style.use_of("tempo") for part_style in style.part_styles]
         if any(s.bpm or s.to or s.speed != 100 for use in uses for s in use.variants()):
-            self._trace.notify("the overall tempo changes only with --tempo lead")
+            self.decider.idle_watch.explain("the overall tempo changes only with --tempo lead")

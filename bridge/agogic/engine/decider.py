@@ -4,8 +4,11 @@ from collections.abc import Callable
 
 from agogic.clock.timeline import Timeline
 from agogic.engine.engine_time import EngineTime
+from agogic.engine.idle_watch import IdleWatch
 from agogic.engine.reading.grid_watch import GridWatch
+from agogic.engine.reading.keyswitches import looks_like_keyswitch
 from agogic.engine.reading.reading import Reading
+from agogic.engine.reading.system_messages import reset_standard
 from agogic.engine.records import (
     Incoming,
     InputChannel,
@@ -46,6 +49,7 @@ class Decider:
         self.shared_time = SharedTime(setup, time, timeline, reading.position, self._faults)
         self.swells = Swells(reading.position, self._faults, self._controllers.pedalled)
         self._interpreter = Interpreter(setup, timeline, reading.position, reading.players, self.shared_time)
+        self.idle_watch = IdleWatch(setup, mixer, reading.follower, notify)
         self._grid_watch = None if timeline.exact else GridWatch(setup, notify)
         self._delay_ms, self._whole_file = setup.delay_ms, setup.whole_file
         self._lags: dict[InputChannel | None, tuple[float, float]] = {}  # the last offset given, and when
@@ -54,7 +58,7 @@ class Decider:
     def strike(self, note: MidiNote) -> None:
         self._number = note.number
         plan = note.plan or self._plan(note)
-        source, written = note.source, note.written
+        source, chord = note.source, note.moment.notes if note.moment else []
         wish_ms, message = note.start_ms + self._delay_ms + plan.offset_ms, note.message
         if plan.plain:
             if source in self._controllers.borrowed:
@@ -65,8 +69,12 @@ class Decider:
             message = bytes((message[0], message[1], velocity))
             if plan.sends_more or source in self._controllers.borrowed:
                 self._prepare(note, plan, wish_ms)
-        rolled = bool(plan.touch and plan.touch.rolled)
-        self._scheduler.strike(note, wish_ms, message, written.player if written else 0, rolled, plan.plain)
+        leads = len(chord) > 1 and not plan.plain and looks_like_keyswitch(note, chord)
+        if leads:
+            offsets_ms = [each.plan.offset_ms for each in chord if each.plan and each.source is source]
+            wish_ms = note.start_ms + self._delay_ms + min(offsets_ms)
+        self._scheduler.strike(note, wish_ms, message, leads)
+        self.idle_watch.see(note, message != note.message or abs(plan.offset_ms) > 1e-6 or plan.sends_more)
 
     def end_ms(self, note: MidiNote, written_ms: float, pedalled: bool) -> float:
         """When a note that has been struck should end."""
@@ -75,6 +83,8 @@ class Decider:
             self._writer.look(self._time.now_ms)
             try:
                 offset_ms = self._interpreter.end_offset_ms(note, note.plan, written_ms, pedalled)
+                if abs(offset_ms) > 1e-6:
+                    self.idle_watch.see_change()
                 return written_ms + self._delay_ms + offset_ms
             except Exception as error:
                 self._faults.report(error)
@@ -104,6 +114,8 @@ class Decider:
             offset_ms = self._drained_ms(source, event.start_ms)
         else:
             self._lags[source] = offset_ms, event.start_ms
+        if not source and reset_standard(event.message):
+            self._controllers.reset()
         message = self._controllers.through(source, event.message) if source else event.message
         stream = source if follows else self._mixer.target.for_channel(channel).part.name
         return self._scheduler.message(event, event.start_ms + self._delay_ms + offset_ms, message, stream)
@@ -223,9 +235,13 @@ class Decider:
             self._scheduler.ahead_of(note, wish_ms, message)
 
     def _expression_offset_ms(self, note: MidiNote, plan: Plan, time_ms: float) -> float:
-        """MPE expression is stretched over its note, once the end is known."""
-        if not note.end or time_ms <= note.start_ms:
+        """Expression is stretched over its note. Until the end is known, it moves as the note's start did."""
+        if time_ms <= note.start_ms:
             return plan.offset_ms
+        if not note.end:
+            channel = note.source.channel
+            then_ms, now_ms = (self._message_offset_ms(channel, ms) or 0.0 for ms in (note.start_ms, time_ms))
+            return plan.offset_ms + now_ms - then_ms
         end_ms = note.end.start_ms
         if note.off:
             plan.fix_end(note.off.time_ms - self._delay_ms - end_ms)

@@ -15,12 +15,12 @@ from agogic.engine.engine_time import EngineTime
 from agogic.engine.lookahead import SETTLE_MS
 from agogic.engine.reading.reading import Reading
 from agogic.engine.records import AFTER_ALL, Incoming, MidiNote, NoteStage
-from agogic.engine.sending.scheduler import Scheduler
+from agogic.engine.sending.scheduler import Scheduler, overlapped
 from agogic.engine.setup import Setup
 
 MAX_DUE = 100_000  # past it a note keeps its written end, and one that may have none is ended
 _SPARE_MS = 2.0
-_LEAST_WAIT_MS, _MOST_WAIT_MS = 8000.0, 60_000.0  # for a note-off that may never come
+_LEAST_WAIT_MS, _MOST_WAIT_MS = 500.0, 60_000.0  # for a note-off that may never come
 
 
 class Endings:
@@ -109,11 +109,16 @@ class Endings:
                     max(switch.start_ms + self._time.foresight_ms, self._time.now_ms) + 0.1, self._cut, note
                 )
             return
-        order = note.end.number if note.end else self._pairing.number + AFTER_ALL
-        self._scheduler.release(note, self._wish(note)[1], order)
+        wish_ms = self._wish(note)[1]
+        assert note.plan
+        if (later := overlapped(note)) and later.stage < NoteStage.STRUCK:  # and on its side of that
+            self._at(max(later.start_ms + self._time.foresight_ms, self._time.now_ms) + 0.1, self._cut, note)
+        elif note.end or not (note.plan.solo or note.glides):  # or it may yet turn out to overlap
+            order = note.end.number if note.end else self._pairing.number + AFTER_ALL
+            self._scheduler.release(note, wish_ms, order)
 
     def _give_up(self, note: MidiNote) -> None:
         if not note.end:
-            self._pairing.abandon(note)
+            note.may_have_no_end()  # so that its note-off is not waited for, nor passed on if it comes
             wish_ms = self._time.now_ms + self._setup.delay_ms
             self._scheduler.release(note, wish_ms, self._pairing.number + AFTER_ALL)

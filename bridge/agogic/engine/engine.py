@@ -19,7 +19,7 @@ from agogic.engine.commands import (
     Tap,
     Transport,
 )
-from agogic.engine.deadlines import SAME_TICK_MS, Deadlines
+from agogic.engine.deadlines import Deadlines
 from agogic.engine.engine_time import EngineTime
 from agogic.engine.reading.known_part import KnownPart
 from agogic.engine.reading.reading import Reading
@@ -31,7 +31,7 @@ from agogic.engine.setup import Setup
 from agogic.engine.shaping.conductor import CLOCK_TAG, Conductor
 from agogic.engine.style_mixer import StyleMixer
 from agogic.engine.trace import Trace
-from agogic.music.sheet import Marks
+from agogic.music.sheet import SAME_TICK_MS, Marks
 from agogic.sounding import Sounding, panic_messages
 from agogic.style.style import Style
 
@@ -97,7 +97,7 @@ class Engine:
             self._reading.position.set_notes_early(self._return_time.hear(time_ms, message))
         if status < midi.SYSEX:
             self._admission.take(self._reading.pairing.source(port, status & 0x0F), time_ms, message, tag)
-        elif status in (midi.SYSEX, midi.SYSEX_END):
+        elif status in (midi.SYSEX, midi.SYSEX_END, midi.RESET):
             self._admission.queue(None, time_ms, message, tag)
         else:
             if status in midi.TRANSPORT:
@@ -121,7 +121,9 @@ class Engine:
         A whole file gives nothing until `until_ms` is infinite, since any note may yet move earlier.
         """
         self._decide(until_ms - self._margin_ms)
-        if self._whole_file and until_ms < inf:
+        if until_ms == inf:
+            self._deadlines.decider.idle_watch.conclude()
+        elif self._whole_file:
             return []
         due = []
         for item, note in self._scheduler.outbox.take(until_ms):
@@ -136,6 +138,8 @@ class Engine:
                     self._trace.note(note, item.time_ms if item is note.off else None)
             if not self._whole_file:  # which is never silenced
                 self._sounding.follow(item.message)
+            if item.prefix:
+                due.append((item.time_ms, item.prefix.message, item.prefix.tag))
             due.append((item.time_ms, item.message, item.tag))
         return due
 

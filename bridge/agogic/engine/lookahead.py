@@ -44,6 +44,6 @@ def coarse_pace_ms(ms_per_beat: float) -> float:
 
 def _earliness_ms(part_style: PartStyle, ms_per_beat: float) -> float:
     try:
-        return part_style.amount * sum(use.earliness_ms(ms_per_beat) for use in part_style.active)
+        return part_style.timing * sum(use.earliness_ms(ms_per_beat) for use in part_style.active)
     except Exception:  # a faulty model is reported when it is asked to play
         return 0.0

@@ -9,7 +9,7 @@ from enum import IntEnum
 
 from agogic.models.base import Touch
 from agogic.music.scene import Scene
-from agogic.music.sheet import Note, Onset
+from agogic.music.sheet import SAME_TICK_MS, Note, Onset
 from agogic.style.part_style import Hooks, PartStyle
 from agogic.style.style import Style
 
@@ -43,7 +43,10 @@ class MidiNote:
     end: "Incoming | None" = None  # its note-off, or the all-notes-off that ended it
     end_pedalled: bool = False
     switch_before_end: "Incoming | None" = None
-    doubled: bool = False  # struck together with another of its key, which has been lifted
+    overlaps: "MidiNote | None" = None  # the latest note of its channel that started while it was held
+    glides: bool = False  # its instrument is in Mono Mode or has portamento on
+    prefix: "Incoming | None" = None  # the low bits of its velocity
+    spare: bool = False  # its key was struck twice and has been lifted once
     written: Note | None = None  # on the sheet; None if it is to pass unread
     moment: "Moment | None" = None  # until it is struck
     known: "KnownNote | None" = None
@@ -61,9 +64,12 @@ class MidiNote:
         self.end = event
         self.end_pedalled = self.source.sustained
         self.switch_before_end = self.source.last_switch
+        latest = self.source.last_note
+        if latest and latest.start_ms > self.start_ms + SAME_TICK_MS and latest.message[1] != self.message[1]:
+            self.overlaps = latest
 
-    def lost_its_double(self) -> None:
-        self.doubled = True
+    def may_have_no_end(self) -> None:
+        self.spare = True
 
     def written_as(self, written: Note, moment: "Moment") -> None:
         self.written = written
@@ -106,7 +112,9 @@ class Incoming:
     switch: bool = False  # releases, too, stay on their side of it
     releases: MidiNote | None = None  # the note that this note-off ends
     silences: list[MidiNote] | None = None  # the notes that this all-notes-off ends
-    follows: MidiNote | None = None  # the MPE note that this expression belongs to
+    follows: MidiNote | None = None  # the note that this bend, pressure or MPE expression belongs to
+    members: "list[InputChannel] | None" = None  # of the MPE zone, if this is a switch on its master
+    prefix: "Incoming | None" = None  # the low bits of this note-off's velocity
     done: bool = False  # it has been scheduled, or has acted as a control of ours
 
     def finish(self) -> None:
@@ -123,7 +131,10 @@ class InputChannel:
     held: dict[int, deque[MidiNote]] = field(default_factory=dict)
     last_note: MidiNote | None = None
     last_switch: Incoming | None = None
+    last_prefix: Incoming | None = None  # while it is the channel's latest message
     sustained: bool = False
+    mono: bool = False
+    portamento: bool = False
     rpn: tuple[int, int] = (127, 127)
     bend_semitones: float | None = None
     lead_in: deque[Incoming] = field(default_factory=lambda: deque(maxlen=16))  # expression since a release
@@ -184,6 +195,12 @@ class Plan:
     shapes_end: bool = False
     sends_more: bool = False  # than the note itself: a technique, a bend or a swell
     shares: list[StyleShare] = field(default_factory=list)
+    carried_ms: float = 0.0  # of the offset: what keeps it with the first note of its gesture
+    louder: float = 0.0  # the models' change of velocity, before any limit
+    louder_by_rules: float = 0.0  # the part of that which was not meant to change the mix
+    articulation_ms: float = 0.0  # how much longer an articulation has asked it to be
+    exact: bool = False  # its length is stated, by a roll or an imported performance
+    solo: bool = False  # its joins stay as written, whatever is asked
 
     def fix_end(self, offset_ms: float) -> None:
         self.end_offset_ms = offset_ms
@@ -205,4 +222,5 @@ class Outgoing:
     floor_ms: float  # it can be pulled no earlier than this
     after: "list[Outgoing] | None" = None  # what it must not overtake
     note: MidiNote | None = None
+    prefix: Incoming | None = None  # nothing may come between the two
     sent: bool = False

@@ -21,6 +21,10 @@ class Setup:
     echo_clock: bool = False  # pass clock and transport on, delayed like the notes
     traced: bool = False  # keep a `Played` for every note
     reserve_ms: float = 0.0  # a floor on `margin_ms`, for a port whose period is longer
+    drums: frozenset[int] = frozenset()  # channels that are drums, unless a preset's part says otherwise
+    keyswitches: frozenset[int] = frozenset()  # beside the preset's
+    ends: bool = False  # the input is a file
+    has_drums: bool = False  # channel 10 is known to play
 
     @property
     def whole_file(self) -> bool:

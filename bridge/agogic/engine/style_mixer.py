@@ -41,7 +41,7 @@ class StyleMixer:
         self.learning: str | None = None
         self.learned: tuple[Binding, ...] = ()
         self._report = report
-        self._host = style  # the one whose programs and bindings stay while they choose others
+        self._host = style  # the set list: its programs and bindings stay while other presets play
         self._glides: dict[str, tuple[float, float]] = {}  # path: from what, since when
         self._changes: list[_Fade] = []
         self._buttons: dict[str, int] = {}  # the last value that each was sent
@@ -56,7 +56,7 @@ class StyleMixer:
         return bool(self.learned or self.target.preset.bindings or host.bindings or host.programs)
 
     def set_style(self, style: Style, time_ms: float) -> None:
-        if style.programs or all(style.preset.name != s.preset.name for s in self._host.programs.values()):
+        if style.programs or style.preset.name == self._host.preset.name:
             self._host = style
         self._changes = [*self._changes, _Fade(self._now(time_ms), time_ms)][-_MAX_CHANGES:]
         self._glides.clear()

@@ -15,10 +15,11 @@ from agogic.files.division import finer
 from agogic.files.overlaps import Overlaps, TrackEvent
 from agogic.files.smf import META, Event, MidiFile
 from agogic.files.tempo import curved, stretched
-from agogic.midi import NOTE_OFF
+from agogic.midi import DRUM_CHANNEL, NOTE_OFF, NOTE_ON
 from agogic.style.style import Style
 
-_PORT = bytes((META, 0x21))
+_PORT, _DEVICE = bytes((META, 0x21)), bytes((META, 0x09))
+_NAMED_PORTS_FROM = 256
 _CHUNK = 2000  # events between two words of progress
 
 Progress = Callable[[float], object]  # is told the share of the work just done
@@ -33,9 +34,11 @@ class PlayedPiece:
         self.leads = setup.lead and not style.passive
         self.notices: list[str] = []
         self.song, self._style, self._known = song, style, known
-        self._setup = replace(setup, notes_early_ms=0.0)
+        self._setup = replace(setup, notes_early_ms=0.0, ends=True)
         self.ticks_per_beat = song.ticks_per_beat
         self.sources = _merged(song)
+        if any(data[0] == NOTE_ON | DRUM_CHANNEL for _, _, _, data in self.sources):  # it may enter late
+            self._setup = replace(self._setup, has_drums=True)
         self._unended: set[int] = set()
         if not style.passive:
             overlaps = Overlaps(self.sources)
@@ -121,10 +124,13 @@ class PlayedPiece:
 
 def _merged(song: MidiFile) -> list[TrackEvent]:
     sources = []
+    devices: dict[bytes, int] = {}
     for number, track in enumerate(song.tracks):
         port = 0
         for tick, data in track:
             if data[0] == META and data[:2] == _PORT and len(data) > 2:
                 port = data[2]
+            elif data[0] == META and data[:2] == _DEVICE and len(data) > 2:
+                port = devices.setdefault(data[2:], _NAMED_PORTS_FROM + len(devices))
             sources.append((tick, number, port, data))
     return sorted(sources, key=itemgetter(0))

@@ -4,12 +4,12 @@ A model is a class with a name, parameters and one or more hooks. Any module und
 define one: the table finds it. Hooks are pure, but for the caches that the sheet offers, and they play
 at full strength: the engine applies `amount`, the limits and every promise about order.
 
-A note is timed as  tempo(bend(beat + delay_beats) + roll_beats) + lag + move_ms + delay_ms.
+A note is timed as  tempo(bend(swing(beat + delay_beats)) + roll_beats) + lag + move_ms + delay_ms.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from agogic.models.parameters import Param
 from agogic.music.scene import Scene, Settings
@@ -31,6 +31,10 @@ class Touch:
     rolled: bool = False  # part of a roll, which the next notes need not wait for
     timbre: tuple[bytes, ...] = ()  # sent ahead of the note when it differs from the last; see `Timbre`
     timbre_lead_ms: float = 0.0
+    stated_velocity: float | None = None  # stands in for the written one
+
+    def replace_velocity(self, velocity: float) -> None:
+        self.velocity = self.stated_velocity = velocity
 
 
 @dataclass(slots=True, eq=False)
@@ -45,11 +49,20 @@ class Release:
     pedalled: bool = False  # the sustain pedal is down at its written end
 
 
+class Swing(NamedTuple):
+    """A wish for long and short halves. The engine finds the notes that it suits."""
+
+    frame_beats: float
+    share: float  # of the frame, for its first half
+    room_beats: float = 0.0  # if set, a player who is alone plays runs evenly whose notes are closer
+
+
 @dataclass(frozen=True)
 class Needs:
     position: bool = False  # sits out while the song position is unknown
     pitch: bool = False  # sits out in drum parts
-    onsets_ahead: int = 0  # to do all it can; these two only inform `agogic check`
+    drums: bool = False  # sits out in all others
+    onsets_ahead: int = 0  # to do all it can; these two only inform the user
     phrase: bool = False
 
 
@@ -61,10 +74,18 @@ class Model:
     group: ClassVar[str] = "General"  # its heading on the page and in the reference
     order: ClassVar[int] = 50  # hooks run in rising order
     needs: ClassVar[Needs] = Needs()
+    articulates: ClassVar[bool] = False  # its `release` is meant to join or part notes, and so may
+    sets_level: ClassVar[bool] = (
+        False  # its `strike` is meant to change a channel's mean velocity, and so may
+    )
 
     def active(self, settings: Settings) -> bool:
         """Whether these settings do anything. The defaults must not."""
         return any(getattr(settings, p.name.replace("-", "_")) != p.default for p in self.params)
+
+    def keeps_level(self, settings: Settings) -> bool:
+        """Whether the engine is to keep the mean velocity where it was written, against this model."""
+        return not self.sets_level
 
     def prepare(self) -> None:
         """Load whatever is slow to load. Called before live play, off the timing path."""
@@ -92,6 +113,10 @@ class Model:
     def closing_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
         """As `stretch_ms`, for time that need not be made up if the music may fall behind."""
         return 0.0
+
+    def swing(self, beat: float, ms_per_beat: float, settings: Settings, scene: Scene) -> Swing | None:
+        """As `bend`, but triplets, and music that swings already, are left as they are."""
+        return None
 
     def bend(self, beat: float, settings: Settings, scene: Scene) -> float:
         """The beat at which anything written at `beat` is played: starts, ends and controllers."""

@@ -2,6 +2,7 @@
 
 from math import log10, tanh
 
+from agogic.errors import AgogicError, quoted
 from agogic.models.base import Model
 from agogic.models.parameters import Kind, Param, choice
 
@@ -14,7 +15,14 @@ _CURVES = {
     "yamaha-p90": (64.0, 3.3468, 0.0554),
 }
 KNEE_VELOCITY = 112.0
+_LONGEST_NAME = 80
 _QUIETEST_DB, _LOUDEST_DB = -25.0, 20.0  # every curve rises between these
+
+
+def _read_player(text: str) -> str:
+    if len(text) > _LONGEST_NAME or not text.isprintable():
+        raise AgogicError(f"{quoted(text)} is not a name of up to {_LONGEST_NAME} characters")
+    return text
 
 
 class General(Model):
@@ -24,6 +32,11 @@ class General(Model):
     order = 0
     params = (
         Param("amount", 1.0, 0, 2, "", "How much expression: 0 is none, 1 as the preset says, 2 exaggerates"),
+        Param(
+            "timing-amount", 1.0, 0, 2, "", "The same for timing alone: 0 leaves every note where it starts"
+        ),
+        Param("dynamics-amount", 1.0, 0, 2, "", "The same for dynamics alone: 0 keeps every velocity"),
+        Param("length-amount", 1.0, 0, 2, "", "The same for articulation alone: 0 keeps the written lengths"),
         Param("variation", 1.0, 0, 4, "", "Scales all noise; 0 removes it"),
         Param(
             "bypass",
@@ -46,6 +59,14 @@ class General(Model):
             per_part=False,
         ),
         Param(
+            "player",
+            "",
+            help="A name that gives this instance errors of its own, beside others with the same seed",
+            kind=Kind.TEXT,
+            per_part=False,
+            read=_read_player,
+        ),
+        Param(
             "push", 0.0, -1, 1, "", "Rubato by hand: above 0 pushes ahead, below holds back", per_part=False
         ),
         Param("morph", 0.0, 0, 1, "", "From this preset (0) to its morph target (1)", per_part=False),
@@ -65,12 +86,15 @@ class Change(Model):
 
 
 class Velocity(Model):
-    """How changes of level, in dB, become velocity."""
+    """How changes of level become velocity, and the limits that it keeps."""
 
     name = "velocity"
     order = 2
     params = (
         choice("curve", ("standard", *_CURVES), "The instrument's response; standard doubles in 12 dB"),
+        Param("low", 1, 1, 127, "", "No note is softer, as for one layer of samples", Kind.WHOLE),
+        Param("high", 127, 1, 127, "", "No note is louder", Kind.WHOLE),
+        Param("stray", 7.0, 0, 127, "", "How far rules may move a channel's or a drum's mean over two bars"),
     )
 
 
@@ -82,11 +106,15 @@ def velocity_after(velocity: float, level_db: float, curve: str) -> float:
     return velocity + _on_curve(written_db + level_db, curve) - _on_curve(written_db, curve)
 
 
-def under_the_ceiling(louder: float, velocity: float) -> float:
-    """Let a rise from `velocity` flatten out towards 127, so that loud notes still differ."""
-    knee = max(velocity, KNEE_VELOCITY)
-    room = 127.5 - knee
-    return knee + room * tanh((louder - knee) / room) if louder > knee and room > 0 else louder
+def under_the_ceiling(
+    louder: float, velocity: float, knee: float = KNEE_VELOCITY, top: float = 126.49
+) -> float:
+    """Let a rise from `velocity` flatten out towards `top`, so that loud notes still differ."""
+    knee = max(velocity, knee)
+    if louder <= knee:
+        return louder
+    room = top - knee
+    return knee + room * tanh((louder - knee) / room) if room > 0 else knee
 
 
 def level_of(velocity: float, curve: str = "standard") -> float:

@@ -10,6 +10,7 @@ from typing import Any
 from agogic.music.metre import Bar
 
 CHORD_MS = 12.3  # notes this close start together; not a round number, which quantised input might hit
+SAME_TICK_MS = 1.3  # and these have no written order: a MIDI cable needs 1 ms for each
 
 
 @dataclass(frozen=True)

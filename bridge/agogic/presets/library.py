@@ -146,7 +146,7 @@ class Loader:
         if not isinstance(preset, XmlPreset):
             return preset
         programs = {
-            number: _hosted(self._with_morph(self._follow(link)), preset)
+            number: hosted(self._with_morph(self._follow(link)), preset)
             for number, link in preset.program_links.items()
         }
         return _gathering(replace(self._with_morph(preset), programs=programs), programs.values())
@@ -164,7 +164,7 @@ class Loader:
             raise AgogicError(f"{link.where}: {error}") from None
 
 
-def _hosted(program: Preset, host: Preset) -> Preset:
+def hosted(program: Preset, host: Preset) -> Preset:
     """A change of style changes neither the song nor the instrument."""
     return replace(
         program,

@@ -98,6 +98,7 @@ class Preset:
     morph_target: "Preset | None" = None
     warnings: tuple[str, ...] = ()  # what was read but cannot apply
     sources: tuple[Path, ...] = ()  # every file it was read from, its own first
+    bare: bool = False  # it states a performance note by note, as MPM does: flams are not moved as one
 
 
 def _between(points: tuple[tuple[float, float], ...], position: float) -> float:

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from functools import cache
+from math import inf
+from zlib import crc32
 
 from agogic.midi import DRUM_CHANNEL
 from agogic.models.base import Model
@@ -12,7 +14,19 @@ from agogic.music.scene import Scene, Settings
 from agogic.presets.preset import Part, Preset
 from agogic.style.model_use import ModelUse
 
-_HOOKS = ("strike", "release", "finish", "stretch_ms", "closing_ms", "bend", "lag_ms", "swell", "elapsed_ms")
+_HOOKS = (
+    "strike",
+    "release",
+    "finish",
+    "stretch_ms",
+    "closing_ms",
+    "swing",
+    "bend",
+    "lag_ms",
+    "swell",
+    "elapsed_ms",
+)
+_IDENTITIES, _PLAYERS = 2**19, 2**12  # a name moves each player's number by whole sets of players
 
 
 class Hooks:
@@ -24,7 +38,8 @@ class Hooks:
 
         self.strike, self.release, self.finish = doing("strike"), doing("release"), doing("finish")
         self.stretch, self.closing, self.bend = doing("stretch_ms"), doing("closing_ms"), doing("bend")
-        self.lag, self.swell = doing("lag_ms"), doing("swell")
+        self.swing, self.lag, self.swell = doing("swing"), doing("lag_ms"), doing("swell")
+        self.warps = bool(self.swing or self.bend)
 
 
 class PartStyle:
@@ -46,9 +61,22 @@ class PartStyle:
         self.amount: float = general.amount
         self.seed: int = general.seed
         self.variation: float = general.variation
-        self.curve: str = self.use_of("velocity").undated.curve
+        self.timing: float = self.amount * general.timing_amount
+        self.dynamics: float = self.amount * general.dynamics_amount
+        self.length: float = self.amount * general.length_amount
+        self.identity = crc32(general.player.encode()) % _IDENTITIES * _PLAYERS
+        velocity = self.use_of("velocity").undated
+        self.curve: str = velocity.curve
+        accents = (abs(settings.depth) for settings in self.use_of("accent").variants())
+        # A deep accent was asked for, and moves the mean of any short stretch.
+        self.stray: float = inf if preset.bare else max(velocity.stray, *(0.4 * depth for depth in accents))
+        self.velocities: tuple[int, int] = min(velocity.low, velocity.high), max(velocity.low, velocity.high)
         active = [use for use in self.uses.values() if use.active and _hooks_of(use.model)]
         self.active = sorted(active, key=lambda use: (use.model.order, use.model.name))
+        drummer = self.use_of("drummer")
+        self.finds_kit = bool(drummer.active and drummer.undated.find and not drummer.undated.channel)
+        self.drummer_channel: int = drummer.undated.channel - 1 if drummer.active else -1
+        self.acts = bool(self.amount and (self.active or self.velocities != (1, 127)))
         timed = [use for use in self.uses.values() if "elapsed_ms" in _hooks_of(use.model)]
         self.own_tempo = [use for use in timed if use.model.name in part.cues]
         self.tempo = [use for use in self.active if use in timed]
@@ -84,7 +112,7 @@ class PartStyle:
                     undated[model] = use.undated
                 return undated[model]
 
-            scene = Scene(player, drums, self.seed, self.variation, metre, settings_at)
+            scene = Scene(player + self.identity, drums, self.seed, self.variation, metre, settings_at)
             self._scenes[player, drums] = scene
         return scene
 

@@ -9,9 +9,11 @@ from agogic.models.table import lookup, parameters, split_part
 from agogic.presets.preset import Macro, Part, Preset
 from agogic.style.part_style import PartStyle
 
-KEPT = ("amount", "variation", "bypass", "seed", "push")  # live values that outlast a change of preset
+_AMOUNTS = ("timing-amount", "dynamics-amount", "length-amount")
+# Live values that outlast a change of preset.
+KEPT = ("amount", "variation", "bypass", "seed", "push", "player", *_AMOUNTS)
 
-_MULTIPLIED = ("amount", "variation")  # a part's value scales the global one, so that 0 always means none
+_MULTIPLIED = ("amount", "variation", *_AMOUNTS)  # a part's scales the global one, so 0 always means none
 _EVERYONE = Part("")
 
 
@@ -43,7 +45,7 @@ class Style:
         self.bypass = bool(general.bypass)
         self.push: float = general.push
         self.morph: float = general.morph
-        self.idle = not any(part_style.active and part_style.amount for part_style in self.part_styles)
+        self.idle = not any(part_style.acts for part_style in self.part_styles)
         self.morph_target: Style | None = None
         if preset.morph_target:
             self.morph_target = Style(preset.morph_target, self.live, before and before.morph_target)
@@ -56,7 +58,7 @@ class Style:
         """Whether nothing that could arrive would make it change a note."""
         if self.preset.bindings or self.programs:
             return False
-        still = self.idle and not (self.push and self.everyone.amount)
+        still = self.idle and not (self.push and self.everyone.timing)
         return self.bypass or (
             still and not (self.morph and self.morph_target and not self.morph_target.idle)
         )

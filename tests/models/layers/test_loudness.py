@@ -9,7 +9,7 @@ from tests.models.layers.playing import line, messages, play, velocities
 
 def test_level_scales_the_written_velocity_within_midi_range():
     assert velocities(play('<loudness level="-12 dB"/>', line(1))) == [32]
-    assert velocities(play('<loudness level="18 dB"/>', line(1))) == [127]
+    assert velocities(play('<loudness level="18 dB"/>', line(1))) == [126]
 
 
 def test_a_crescendo_runs_to_the_next_entry():

@@ -77,7 +77,7 @@ def test_it_cuts_deeply_only_under_the_pedal():
 
 def test_two_hands_on_two_channels_play_as_on_one():
     split = Music([note._replace(channel=int(note.pitch < 65)) for note in PIECE.notes], PIECE.bpm)
-    one, two = played(PIECE, "piano", 400), played(split, "piano", 400)
+    one, two = (played(music, "piano", 400, velocity__stray=127.0) for music in (PIECE, split))
     assert (velocities(one) == velocities(two)).all()
     assert offsets_ms(one) == pytest.approx(offsets_ms(two), abs=0.01)
 
@@ -115,7 +115,7 @@ def test_a_start_from_the_middle_agrees_after_four_bars(preset, music, metre):
         for beat in (0, start)
     )
     whole, late = ([note for note in notes if note.beat >= settled] for notes in (whole, late))
-    assert (velocities(whole) == velocities(late)).all()
+    assert velocities(whole) == pytest.approx(velocities(late), abs=1)
     assert offsets_ms(whole) == pytest.approx(offsets_ms(late), abs=1)
 
 

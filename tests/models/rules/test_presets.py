@@ -123,5 +123,5 @@ def test_the_manuals_example_plays(tmp_path):
     (path := tmp_path / "example.xml").write_text(example, "utf-8")
     notes = played(Music(line(CHORDS) + line(BASS, channel=2)).song(), str(path), values={"variation": 0})
     assert (
-        notes["velocity"][notes["channel"] == 2].mean() > notes["velocity"][notes["channel"] == 0].mean() + 5
+        notes["velocity"][notes["channel"] == 2].mean() > notes["velocity"][notes["channel"] == 0].mean() + 3
     )

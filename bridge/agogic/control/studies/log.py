@@ -57,7 +57,7 @@ class TrialLog:
     def add(self, event: str, **cells: str | float) -> None:
         cells |= {"event": event, "seconds": f"{perf_counter() - self._began_s:.3f}"}
         line = _csv_line((*self._trial, *(_cell(cells.get(heading, "")) for heading in self._headings)))
-        write_atomically(self.file, (self.text + line).encode())
+        write_atomically(self.file, (self.text + line).encode(), running_record=True)
         self._lines.append(line)
 
 

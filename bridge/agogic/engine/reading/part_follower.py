@@ -46,6 +46,10 @@ class PartFollower:
         self._written_step = 0.0  # the twin sheet is written up to here
         self._notes: dict[KnownNote, Note] = {}  # on the twin sheet, and not yet reached
 
+    @property
+    def full(self) -> bool:
+        return self._part.refused > 0
+
     def meet(self, moment: Moment, now_ms: float) -> None:
         """Take in an onset that has just been settled."""
         onset, last = moment.onset, self._last
@@ -187,4 +191,4 @@ class PartFollower:
         self._notes[known] = written
 
     def _is_keyswitch(self, entry: KnownNote) -> bool:
-        return entry.pitch in self._mixer.target.for_key(entry.channel, entry.pitch).keyswitches
+        return self._players.is_keyswitch(entry.channel, entry.pitch)

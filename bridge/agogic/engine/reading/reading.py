@@ -15,9 +15,9 @@ class Reading:
     """Engine's thread."""
 
     def __init__(self, setup: Setup, timeline: Timeline, mixer: StyleMixer, known: KnownPart | None) -> None:
-        self.pairing = NotePairing()
+        self.pairing = NotePairing(knows_ends=setup.whole_file)
         self.position = SongPosition(setup, timeline, mixer)
-        self.players = Players(mixer, self.pairing)
+        self.players = Players(setup, mixer, self.pairing)
         self.writer = SheetWriter(setup, timeline, self.position, self.players)
         self.follower: PartFollower | None = None
         if known is not None:

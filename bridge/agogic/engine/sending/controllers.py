@@ -43,7 +43,9 @@ class Controllers:
     def through(self, source: InputChannel, message: bytes) -> bytes:
         """Note one of the user's messages, and return it as it should be sent."""
         channel, kind = self._channels[source], message[0] & 0xF0
-        if kind == midi.CONTROL and len(message) == 3:
+        if message[:2] == bytes((midi.CONTROL | source.channel, midi.RESET_CONTROLLERS)):
+            self.reset(source)
+        elif kind == midi.CONTROL and len(message) == 3:
             controller = message[1]
             channel.theirs[controller] = message[2]
             if controller in channel.factors:
@@ -57,6 +59,14 @@ class Controllers:
             channel.their_choices[kind] = message
             channel.timbre = tuple(ours for ours in channel.timbre if ours[0] != message[0])
         return message
+
+    def reset(self, source: InputChannel | None = None) -> None:
+        """The instrument has put its controllers to rest: on one channel, or on all."""
+        for channel in [self._channels[source]] if source else self._channels.values():
+            channel.their_bend, channel.detune = midi.BEND_CENTRE, 0
+            kept = (midi.VOLUME,) if source else ()
+            channel.theirs = {number: channel.theirs[number] for number in kept if number in channel.theirs}
+            channel.sent = {number: value if number in kept else -1 for number, value in channel.sent.items()}
 
     def pedalled(self, source: InputChannel) -> bool:
         return self._channels[source].theirs.get(midi.SUSTAIN, 0) >= 64

@@ -19,11 +19,14 @@ from agogic.engine.records import (
     Outgoing,
 )
 from agogic.engine.sending.outbox import Outbox
-from agogic.music.sheet import CHORD_MS
+from agogic.music.sheet import SAME_TICK_MS
 
 SHORTEST_NOTE_MS = 10.0  # unless it was written shorter
 _RESTRIKE_MS = 0.25  # between two strikes of one key
 _CLOSEST_SHARE, _CLOSEST_MS = 0.2, 20.0  # successive onsets keep this share of their distance, up to so much
+_OVERLAP_MS = 4.0  # is kept of an overlap, since a DAW puts the ends of one tick before its starts
+_LEAST_SHARE, _LEAST_ASKED = 0.4, 0.6  # a note keeps so much of its length, or of what an articulation leaves
+_MOST_ENDS = 256
 _PEDAL_CHANGE_MS = 30.0  # dampers need a moment between up and down
 
 
@@ -34,6 +37,8 @@ class _LastOnset:
     written_ms: float = -inf
     latest_ms: float = -inf
     floor_ms: float = -inf
+    ended: list[MidiNote] = field(default_factory=list)  # since it began
+    ended_before: list[MidiNote] = field(default_factory=list)  # between the onset before and this one
 
 
 @dataclass(slots=True)
@@ -60,25 +65,33 @@ class Scheduler:
         self._streams: dict[object, Outgoing] = {}
         self._last_sysex: Outgoing | None = None
 
-    def strike(
-        self, note: MidiNote, wish_ms: float, message: bytes, player: int, rolled: bool, plain: bool
-    ) -> None:
+    def strike(self, note: MidiNote, wish_ms: float, message: bytes, leads: bool = False) -> None:
+        """A note that `leads` stays ahead of the rest of its chord."""
+        assert note.plan
+        plain, rolled = note.plan.plain, bool(note.plan.touch and note.plan.touch.rolled)
         channel = self._channels[note.source.number]
-        voice = channel.voices[player]
-        if (distance_ms := note.start_ms - voice.written_ms) > CHORD_MS:
+        voice = channel.voices[_player(note)]
+        if (distance_ms := note.start_ms - voice.written_ms) > SAME_TICK_MS:
             voice.floor_ms = voice.latest_ms + min(distance_ms * _CLOSEST_SHARE, _CLOSEST_MS)
-            voice.written_ms = note.start_ms
+            voice.ended_before = [each for each in voice.ended if each.end and each.end.number < note.number]
+            voice.ended = [each for each in voice.ended if each.end and each.end.number > note.number]
+        voice.written_ms = note.start_ms
         time_ms = max(
             wish_ms, self._time.earliest_ms, min(voice.floor_ms, voice.latest_ms) if plain else voice.floor_ms
         )
-        after = []
+        after = _ends_before(voice, note.number, note.start_ms)
+        for end in after:
+            time_ms = max(time_ms, end.floor_ms)
         if ahead := channel.last_message or self._last_sysex:
             time_ms = max(time_ms, ahead.floor_ms)
             after.append(ahead)
         before = channel.last_note.get(message[1])
         if before and before.on and not (before.off and before.off.time_ms + _RESTRIKE_MS < time_ms):
             time_ms = self._make_way(before, before.on, note, time_ms, plain)
-        note.struck(self.outbox.post(Outgoing(time_ms, note.number, message, note.tag, time_ms, after, note)))
+        on = Outgoing(time_ms, note.number, message, note.tag, time_ms, after, note, note.prefix)
+        note.struck(self.outbox.post(on))
+        if leads:
+            voice.floor_ms = time_ms
         channel.last_note[message[1]] = note
         if time_ms > channel.last_on_ms:
             channel.last_on_ms = time_ms
@@ -90,9 +103,14 @@ class Scheduler:
         channel, end = self._channels[note.source.number], note.end
         shortest_ms = min(SHORTEST_NOTE_MS, end.start_ms - note.start_ms) if end else SHORTEST_NOTE_MS
         floor_ms = note.on.time_ms + shortest_ms / 2
-        time_ms = max(
-            wish_ms, self._time.earliest_ms, note.on.time_ms + (0.0 if plain else shortest_ms), floor_ms
-        )
+        time_ms = max(wish_ms, self._time.earliest_ms, note.on.time_ms + (0.0 if plain else shortest_ms))
+        if end and note.plan and not (plain or note.plan.exact):
+            written_ms = end.start_ms - note.start_ms
+            asked_ms = written_ms + note.plan.articulation_ms
+            time_ms = max(time_ms, note.on.time_ms + min(_LEAST_SHARE * written_ms, _LEAST_ASKED * asked_ms))
+        if end and (later := overlapped(note)) and later.on:
+            floor_ms = max(floor_ms, later.on.time_ms + min((end.start_ms - later.start_ms) / 2, _OVERLAP_MS))
+        time_ms = max(time_ms, floor_ms)
         after = None
         if (switch := channel.last_switch) and not switch.sent:
             time_ms, floor_ms, after = max(time_ms, switch.time_ms), max(floor_ms, switch.floor_ms), [switch]
@@ -100,15 +118,22 @@ class Scheduler:
             message, tag = own.message, own.tag if plain else note.tag
         else:
             message, tag = bytes((midi.NOTE_OFF | note.source.channel, note.message[1], 64)), note.tag
-        off = self.outbox.post(Outgoing(time_ms, order, message, tag, floor_ms, after, note))
+        off = self.outbox.post(
+            Outgoing(time_ms, order, message, tag, floor_ms, after, note, own and own.prefix)
+        )
         note.released(off)
+        ended = channel.voices[_player(note)].ended
+        ended.append(note)
+        del ended[:-_MOST_ENDS]
         if len(channel.releases) >= 64 and channel.releases[0].sent:
             channel.releases = [item for item in channel.releases if not item.sent]
         channel.releases.append(off)
 
     def message(self, event: Incoming, wish_ms: float, message: bytes, stream: object) -> Outgoing:
         """Messages of one channel keep their order, and so do those of one `stream`."""
-        channels = [self._channels[event.source.number]] if event.source else list(self._channels.values())
+        channels = list(self._channels.values())
+        if event.source:
+            channels = [self._channels[source.number] for source in (event.source, *(event.members or ()))]
         earlier = [channel.last_message for channel in channels] + [self._last_sysex]
         earlier += [self._streams.get(stream)] if event.source else self._streams.values()
         after = [item for item in earlier if item and not item.sent]
@@ -118,6 +143,8 @@ class Scheduler:
             for channel in channels:
                 after += [item for item in channel.releases if not item.sent]
                 channel.releases = []
+        elif message[0] & 0xF0 == midi.BEND:  # or it would be heard on a note that was over
+            after += [item for item in channels[0].releases if not item.sent and item.order < event.number]
         floor_ms = max([floor_ms, *[item.floor_ms for item in after]])
         time_ms = max(time_ms, floor_ms)
         if event.source and message[0] & 0xF0 == midi.CONTROL and message[1:2] == bytes((midi.SUSTAIN,)):
@@ -129,7 +156,7 @@ class Scheduler:
         return item
 
     def ahead_of(self, note: MidiNote, wish_ms: float, message: bytes) -> Outgoing:
-        """A message of our own that the note `note` needs, after the notes before it."""
+        """A message of our own that `note` needs, after the notes before it."""
         channel = self._channels[note.source.number]
         after = [channel.last_message] if channel.last_message else []
         floor_ms = max([channel.last_on_ms, *[item.floor_ms for item in after]])
@@ -171,3 +198,29 @@ class Scheduler:
         if off.time_ms >= time_ms:
             self.outbox.bring_forward(off, time_ms, floor_ms, note.number + MAKES_WAY)
         return time_ms
+
+
+def overlapped(note: MidiNote) -> MidiNote | None:
+    """The note of the same player whose start this one's end must stay after."""
+    later, plan = note.overlaps, note.plan
+    if not (later and plan and note.end) or (plan.exact and not plan.solo) or _player(later) != _player(note):
+        return None
+    parted = plan.articulation_ms < later.start_ms - note.end.start_ms
+    return None if parted and not (plan.solo or note.glides) else later
+
+
+def _ends_before(voice: _LastOnset, number: int, start_ms: float) -> list[Outgoing]:
+    """The ends that were written before a start, and that no articulation has asked to pass it."""
+    ends = []
+    for note in voice.ended_before + voice.ended:
+        off, end, plan = note.off, note.end, note.plan
+        if off and not off.sent and end and plan and end.number < number:
+            joined = plan.exact or plan.articulation_ms > start_ms - end.start_ms + 1e-6
+            if plan.solo or note.glides or not joined:
+                ends.append(off)
+    return ends
+
+
+def _player(note: MidiNote) -> int:
+    """An instrument with one voice is one player, however a preset splits its keys."""
+    return note.written.player if note.written and not note.glides else 0

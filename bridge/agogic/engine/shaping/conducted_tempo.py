@@ -39,7 +39,7 @@ def _pace_ms(style: Style, metre: MetreMap, start: float, end: float, host_ms: f
     if style.morph_target and style.morph:
         other = _slower(style.morph_target, metre, start, end, host_ms)
         slower = slower ** (1 - style.morph) * other**style.morph
-    slower *= _PUSH_RANGE ** -(style.push * bool(style.everyone.amount))
+    slower *= _PUSH_RANGE ** -(style.push * bool(style.everyone.timing))
     return host_ms if slower == 1 else min(max(host_ms * slower, _FASTEST_MS), _SLOWEST_MS)
 
 
@@ -51,4 +51,4 @@ def _slower(style: Style, metre: MetreMap, start: float, end: float, host_ms: fl
         except Exception:  # the clock must go on
             continue
         slower *= ratio if 1e-3 < ratio < 1e3 else 1.0
-    return float(slower**part_style.amount)
+    return float(slower**part_style.timing)

@@ -17,6 +17,8 @@ _RECOUNT_BEATS = 256.0
 _PUSH_MS = 400.0  # how sluggishly the players follow a hand
 _UNLIMITED_HOLD_MS = 600.0  # how far the hand holds back where there is no late limit
 _SHOWN_MS = 1000.0
+_SQUEEZED_BELOW = 0.8
+_EXACT = 0.4  # the rules' rubato is exact up to this share of a limit
 
 
 class _Push(NamedTuple):
@@ -67,6 +69,37 @@ class _Debt:
         return zeroth - 4 * aged / span_beats + 3 * aged_twice / span_beats**2
 
 
+class _Fit:
+    """Makes the rules' rubato smaller as a whole where it is too large, so that it keeps its shape.
+
+    A limiter would hold it flat at the limit, and then let it snap back.
+    """
+
+    def __init__(self) -> None:
+        self._peaks: deque[tuple[float, float]] = deque()  # age at which each came, and its size, falling
+        self._now = 0.0
+
+    def fitted_ms(self, passed: float, wanted_ms: float, early_ms: float, late_ms: float) -> float:
+        """`passed` counts in spans of two bars."""
+        peaks, size_ms = self._peaks, abs(wanted_ms)
+        self._now += passed
+        while peaks and self._now - peaks[0][0] >= 1:
+            peaks.popleft()
+        while peaks and peaks[-1][1] <= size_ms:
+            peaks.pop()
+        peaks.append((self._now, size_ms))
+        limit_ms = late_ms if wanted_ms > 0 else early_ms
+        if limit_ms == inf or not size_ms:
+            return wanted_ms
+        if not limit_ms:
+            return 0.0
+        peak = max(ms * (1 - (self._now - then) ** 2) for then, ms in peaks) / limit_ms
+        if peak <= _EXACT:
+            return wanted_ms
+        over = (peak - _EXACT) / (1 - _EXACT)
+        return wanted_ms * (_EXACT + (1 - _EXACT) * over / (1 + over)) / peak
+
+
 class Drift:
     """Engine's thread."""
 
@@ -76,7 +109,7 @@ class Drift:
         self.behind_ms = 0.0  # not to be paid back
         self._latest = (-inf, 0.0)  # the last offset given, and for when
         self._squeezed_ms = -inf
-        self._debt = _Debt()
+        self._debt, self._fit = _Debt(), _Fit()
         self._before = self._last = (-inf, 0.0, 0.0)  # an onset's time, what is owed, and `behind_ms`
         self._payback_ms = 1.0
         self._push = _Push(0.0, 0.0, -inf)
@@ -93,11 +126,15 @@ class Drift:
         behind_ms, self.behind_ms = self.behind_ms, 0.0
         return behind_ms
 
-    def step(self, onset: Onset, beats: float, stretch_ms: float) -> None:
-        """Go on by `beats` to `onset`, which comes `stretch_ms` later for it."""
+    def step(self, onset: Onset, beats: float, stretch_ms: float, allowed: float = 1.0) -> None:
+        """Go on by `beats` to `onset`, which comes `stretch_ms` later for it. `allowed` scales the limits."""
         span_beats = _PAYBACK_BARS * onset.bar.length_beats
         self._payback_ms = span_beats * onset.ms_per_beat
-        owed_ms = self._debt.after(beats, stretch_ms, span_beats)
+        wanted_ms = self._debt.after(beats, stretch_ms, span_beats)
+        late_ms = inf if self.late_ms == inf else allowed * self.late_ms
+        owed_ms = self._fit.fitted_ms(beats / span_beats, wanted_ms, allowed * self.early_ms, late_ms)
+        if abs(owed_ms) < _SQUEEZED_BELOW * abs(wanted_ms) and wanted_ms > 0:
+            self.squeeze(onset.time_ms)
         self._before, self._last = self._last, (onset.time_ms, owed_ms, self.behind_ms)
 
     def push(self, share: float, time_ms: float) -> None:

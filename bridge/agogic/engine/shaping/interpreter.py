@@ -14,14 +14,16 @@ from agogic.engine.records import (
     StyleShare,
 )
 from agogic.engine.setup import Setup
+from agogic.engine.shaping.dynamics import Dynamics, changes
 from agogic.engine.shaping.faults import sane
+from agogic.engine.shaping.gestures import Gestures
 from agogic.engine.shaping.shared_time import MOST_HURRIED, SharedTime
+from agogic.engine.shaping.swing import swung
 from agogic.engine.style_mixer import Mix
 from agogic.models.base import Release, Touch
-from agogic.models.general import KNEE_VELOCITY, under_the_ceiling, velocity_after
 from agogic.music.grid import snap
 from agogic.music.scene import Scene
-from agogic.music.sheet import Note
+from agogic.music.sheet import Note, Onset
 from agogic.style.part_style import Hooks, PartStyle
 from agogic.style.style import Style
 
@@ -38,6 +40,7 @@ class Interpreter:
         shared_time: SharedTime,
     ) -> None:
         self._position, self._players, self._shared_time = position, players, shared_time
+        self._dynamics, self._gestures = Dynamics(), Gestures()
         self._tempo = timeline.tempo if setup.whole_file and isinstance(timeline, FileTimeline) else None
 
     def strike(self, chord: list[tuple[Note, Plan]], mix: Mix) -> None:
@@ -57,10 +60,14 @@ class Interpreter:
             waited_ms = self._shared_time.wait_ms(
                 first, sum([t.weight * t.shared_ms for t in first_plan.shares])
             )
-        for note, plan in chord:
-            plan.offset_ms += waited_ms
+        for _, plan in chord:
+            sane(plan.offset_ms + plan.velocity + plan.louder + plan.cents)
+        finished = zip(chord, self._gestures.carry(chord), self._dynamics.velocities(chord), strict=True)
+        for (note, plan), carried_ms, velocity in finished:
+            plan.offset_ms += waited_ms + carried_ms
             plan.waited_ms = waited_ms
-            sane(plan.offset_ms + plan.velocity + plan.cents)
+            plan.carried_ms = carried_ms
+            plan.velocity = velocity
             if 0 <= onset.beat < 1 and onset.placed:  # a file has no time before its start, so nor has a port
                 since_start_ms = onset.beat * onset.ms_per_beat + onset.off_grid_ms + note.late_ms
                 plan.offset_ms = max(plan.offset_ms, -max(since_start_ms, 0.0))
@@ -68,14 +75,19 @@ class Interpreter:
     def end_offset_ms(self, note: MidiNote, plan: Plan, end_ms: float, pedalled: bool) -> float:
         """For a note that is written to end at `end_ms`."""
         written_ms = end_ms - note.start_ms
-        offset_ms = max(plan.waited_ms - MOST_HURRIED * written_ms, 0.0)
+        offset_ms = plan.carried_ms + max(plan.waited_ms - MOST_HURRIED * written_ms, 0.0)
+        plan.articulation_ms = 0.0
         for share in plan.shares:
-            own_ms, shared_ms = self._release_as(share, written_ms, end_ms, pedalled)
-            amount, longer_ms = share.part_style.amount, own_ms - share.own_ms
-            if amount > 1 and longer_ms < 0 < written_ms:  # exaggerating must not use the note up
-                kept = max(1 + longer_ms / written_ms, 0.0) ** amount / 2
-                own_ms = share.own_ms + max(longer_ms, written_ms * (kept - 1) / amount)
-            offset_ms += share.weight * (amount * own_ms + shared_ms)
+            timing, length = share.part_style.timing, share.part_style.length
+            release, asked_ms = self._release(share, written_ms, pedalled)
+            own_ms, shared_ms = self._end_ms(share, release, written_ms, end_ms)
+            longer_ms = own_ms - share.own_ms
+            if length > 1 and longer_ms < 0 < written_ms:  # exaggerating must not use the note up
+                kept = max(1 + longer_ms / written_ms, 0.0) ** length / 2
+                own_ms = share.own_ms + max(longer_ms, written_ms * (kept - 1) / length)
+            moved_ms = own_ms if timing == length else self._end_ms(share, None, written_ms, end_ms)[0]
+            offset_ms += share.weight * (timing * moved_ms + length * (own_ms - moved_ms) + shared_ms)
+            plan.articulation_ms += share.weight * length * asked_ms
         return sane(offset_ms)
 
     def message_offset_ms(self, channel: int, time_ms: float, now_ms: float, mix: Mix) -> float:
@@ -84,18 +96,16 @@ class Interpreter:
         beat, pace = (snap(place.beat), place.ms_per_beat) if place else (0.0, 0.0)
         for style, weight in mix:
             part_style = style.for_channel(channel)
-            if part_style.amount:
+            if part_style.timing:
                 player, drums = self._players.player(channel, part_style.part.keys.start)
-                hooks, scene = (
-                    part_style.hooks(bool(place), drums),
-                    part_style.scene(player, drums, self._position.metre),
-                )
-                played = self._bent(beat, hooks, scene, bool(place))
+                hooks = part_style.hooks(bool(place), drums)
+                scene = part_style.scene(player, drums, self._position.metre)
+                played = self._warped(beat, pace, hooks, scene, self._shared_time.latest) if place else beat
                 own_ms = self._span_ms(beat, played, pace) + self._lag_ms(beat, hooks, scene, bool(place))
                 shared_ms = self._shared_time.offset_ms(
                     style, part_style, played if place else None, pace, time_ms
                 )
-                offset_ms += weight * (part_style.amount * own_ms + shared_ms)
+                offset_ms += weight * (part_style.timing * own_ms + shared_ms)
         return sane(offset_ms)
 
     def _strike_as(
@@ -108,15 +118,15 @@ class Interpreter:
         onset = first.onset
         beat, pace, placed = onset.beat, onset.ms_per_beat, onset.placed
         hooks, scene = part_style.hooks(placed, first.drum), part_style.scene(first.player, first.drum, metre)
-        for use in hooks.strike:
-            if settings := use.acting(onset, metre) if use.cues else use.undated:
-                use.model.strike(touches, settings, scene)
+        meant = self._touch(touches, hooks, scene)
         lag_ms = self._lag_ms(beat, hooks, scene, placed) if hooks.lag else 0.0
-        portion, played, shared_ms = weight * part_style.amount, None, 0.0
-        for place, touch in enumerate(touches):
-            plan = notes[place][1]
-            moved = beat + touch.delay_beats
-            moved = (self._bent(moved, hooks, scene, placed) if hooks.bend else moved) + touch.roll_beats
+        warped = self._warped(beat, pace, hooks, scene, onset) if hooks.warps else beat
+        played, shared_ms = None, 0.0
+        for (_, plan), touch, level in zip(notes, touches, meant, strict=True):
+            moved = warped
+            if touch.delay_beats:
+                moved = self._warped(beat + touch.delay_beats, pace, hooks, scene, onset)
+            moved += touch.roll_beats
             if moved != played:
                 played = moved
                 shared_ms = self._shared_time.offset_ms(
@@ -125,13 +135,14 @@ class Interpreter:
             own_ms = lag_ms + touch.move_ms + touch.delay_ms
             if moved != beat:
                 own_ms += self._span_ms(beat, moved, pace)
-            written = touch.note.velocity
-            velocity = written + part_style.amount * (touch.velocity - written)
-            louder = velocity_after(velocity, part_style.amount * touch.level_db, part_style.curve)
-            velocity = louder if louder <= KNEE_VELOCITY else under_the_ceiling(louder, velocity)
-            plan.offset_ms += portion * own_ms + weight * shared_ms
-            plan.velocity += weight * (velocity - written)
-            plan.cents += portion * touch.cents
+            stated, louder, by_rules = changes(touch, level, part_style)
+            plan.offset_ms += weight * (part_style.timing * own_ms + shared_ms)
+            plan.velocity += weight * stated
+            plan.louder += weight * louder
+            plan.louder_by_rules += weight * by_rules
+            plan.cents += weight * part_style.amount * touch.cents
+            plan.exact = touch.rolled or style.preset.bare
+            plan.solo = part_style.part.solo
             plan.touch = touch
             if hooks.release or (hooks.finish and onset.ends_piece):
                 plan.shapes_end = True
@@ -139,35 +150,64 @@ class Interpreter:
                 plan.sends_more = True
             plan.shares.append(StyleShare(style, part_style, weight, hooks, scene, touch, own_ms, shared_ms))
 
-    def _release_as(
-        self, share: StyleShare, written_ms: float, end_ms: float, pedalled: bool
-    ) -> tuple[float, float]:
-        """The end's own offset at amount 1, and that of shared time."""
-        touch, hooks, scene = share.touch, share.hooks, share.scene
-        note = touch.note
-        onset = note.onset
-        pace, placed = onset.ms_per_beat, onset.placed
-        length = note.length_beats or written_ms / pace
-        if not (hooks.release or hooks.bend or hooks.lag or touch.delay_beats or onset.ends_piece):
-            beat = onset.beat + length if placed else None
-            return touch.move_ms, self._shared_time.offset_ms(
-                share.style, share.part_style, beat, pace, end_ms
-            )
-        release = Release(touch, length, 0.0, None, 0.0, pedalled)
+    def _touch(self, touches: list[Touch], hooks: Hooks, scene: Scene) -> list[tuple[float, float]]:
+        """Ask the models. For each note, gives the steps and dB from those that set the level."""
+        onset, meant = touches[0].note.onset, [(0.0, 0.0)] * len(touches)
+        for use in hooks.strike:
+            settings = use.acting(onset, scene.metre) if use.cues else use.undated
+            if settings and not use.model.keeps_level(settings):
+                before = [(touch.velocity, touch.level_db) for touch in touches]
+                use.model.strike(touches, settings, scene)
+                meant = [
+                    (steps + touch.velocity - velocity, meant_db + touch.level_db - level_db)
+                    for touch, (velocity, level_db), (steps, meant_db) in zip(
+                        touches, before, meant, strict=True
+                    )
+                ]
+            elif settings:
+                use.model.strike(touches, settings, scene)
+        return meant
+
+    def _release(self, share: StyleShare, written_ms: float, pedalled: bool) -> tuple[Release | None, float]:
+        """Ask the models, if any has a say. Also gives the ms that articulation adds."""
+        hooks, scene, note = share.hooks, share.scene, share.touch.note
+        onset, asked_ms = note.onset, 0.0
+        if not (hooks.release or onset.ends_piece):
+            return None, 0.0
+        release = Release(share.touch, note.length_beats or written_ms / onset.ms_per_beat, pedalled=pedalled)
         if onset.notes:  # a very long note outlives its sheet
             for use in hooks.release:
                 if settings := use.acting(onset, scene.metre) if use.cues else use.undated:
+                    before_ms = _length_ms(release)
                     use.model.release(release, settings, scene)
+                    if use.model.articulates:
+                        asked_ms += _length_ms(release) - before_ms
         if onset.ends_piece:
             for use in hooks.finish:
                 if settings := use.acting(onset, scene.metre):
                     use.model.finish(release, settings, scene)
+        return release, asked_ms
+
+    def _end_ms(
+        self, share: StyleShare, release: Release | None, written_ms: float, end_ms: float
+    ) -> tuple[float, float]:
+        """The end's own offset at amount 1, and that of shared time."""
+        touch, hooks, scene = share.touch, share.hooks, share.scene
+        onset = touch.note.onset
+        pace, placed = onset.ms_per_beat, onset.placed
+        length = touch.note.length_beats or written_ms / pace
+        if not (release or hooks.warps or hooks.lag or touch.delay_beats):
+            beat = onset.beat + length if placed else None
+            return touch.move_ms, self._shared_time.offset_ms(
+                share.style, share.part_style, beat, pace, end_ms
+            )
+        release = release or Release(touch, length)
         if release.length_ms is not None:
             return share.own_ms + release.length_ms + release.delay_ms - written_ms, share.shared_ms
         end_beat = onset.beat + length
         played = onset.beat + touch.delay_beats + release.length_beats
-        if hooks.bend:
-            played = self._bent(played, hooks, scene, placed)
+        if hooks.warps:
+            played = self._warped(played, pace, hooks, scene, onset, is_end=True)
         played += release.roll_beats
         own_ms = touch.move_ms + release.delay_ms
         if played != end_beat:
@@ -182,7 +222,24 @@ class Interpreter:
             share.style, share.part_style, played if placed else None, pace, end_ms
         )
 
-    def _bent(self, beat: float, hooks: Hooks, scene: Scene, placed: bool) -> float:
+    def _warped(
+        self,
+        beat: float,
+        ms_per_beat: float,
+        hooks: Hooks,
+        scene: Scene,
+        near: Onset | None,
+        is_end: bool = False,
+    ) -> float:
+        """Where swing and rubato put `beat`. `near` is the note's own onset, or else the latest."""
+        placed = near is None or near.placed
+        written = beat
+        for use in hooks.swing:
+            settings = use.at(written, scene.metre) if placed else use.undated
+            if use.cues and not use.model.active(settings):
+                continue
+            if (wish := use.model.swing(written, ms_per_beat, settings, scene)) and wish.share != 0.5:
+                beat += swung(written, wish, scene.metre.bar_at(written), near, is_end) - written
         for use in hooks.bend:
             settings = use.at(beat, scene.metre) if placed else use.undated
             if not use.cues or use.model.active(settings):
@@ -200,3 +257,11 @@ class Interpreter:
         if self._tempo and start_beat != end_beat:
             return self._tempo.ms_at(end_beat) - self._tempo.ms_at(start_beat)
         return (end_beat - start_beat) * ms_per_beat
+
+
+def _length_ms(release: Release) -> float:
+    if release.length_ms is not None:
+        return release.length_ms + release.delay_ms
+    return (
+        release.length_beats + release.roll_beats
+    ) * release.touch.note.onset.ms_per_beat + release.delay_ms

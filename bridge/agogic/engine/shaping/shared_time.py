@@ -11,6 +11,7 @@ from agogic.engine.shaping.drift import KNEE, Drift
 from agogic.engine.shaping.faults import Faults, sane
 from agogic.engine.shaping.tempo_curves import TempoCurves
 from agogic.engine.style_mixer import Mix
+from agogic.models.rules.sync import drums_allow
 from agogic.music.sheet import Note, Onset
 from agogic.style.part_style import PartStyle
 from agogic.style.style import Style
@@ -32,7 +33,12 @@ class SharedTime:
         self._curves = TempoCurves(self.drift)
         self._last: Onset | None = None
         self._drifts: dict[int, tuple[float, float]] = {}  # by player: the last, and when
+        self._allowed = 1.0  # the share of the limits that drums leave to the rules
         self._closing_share = 0.0  # of a closing ritardando under way, that fits the late limit
+
+    @property
+    def latest(self) -> Onset | None:
+        return self._last
 
     def step(self, heard: Onset, twin: Onset | None, mix: Mix) -> None:
         """Go on to the next onset. `twin` is the same in the known part; an empty mix adds nothing."""
@@ -54,24 +60,26 @@ class SharedTime:
         else:  # the piece has not ended after all
             stretch_ms += drift.forget_behind()
             self._closing_share = 0.0
-        drift.step(heard, beats, stretch_ms)
+        drift.step(heard, beats, stretch_ms, self._allowed)
 
     def offset_ms(
         self, style: Style, part_style: PartStyle, beat: float | None, ms_per_beat: float, time_ms: float
     ) -> float:
         """How far from its written time shared time has put `beat`, for one part."""
+        if not part_style.timing:
+            return 0.0
         curve_ms = apart_ms = 0.0
         if beat is not None:
             for use in part_style.own_tempo if self._setup.lead else part_style.tempo:
                 metre, timeline = self._position.metre, self._timeline
                 if isinstance(timeline, ConductedFile):
                     shared = style.everyone.use_of(use.model.name)
-                    apart_ms += part_style.amount * self._curves.apart_ms(
+                    apart_ms += part_style.timing * self._curves.apart_ms(
                         use, shared, metre, beat, timeline.written
                     )
                 else:
                     beat_ms, common = (
-                        part_style.amount * ms_per_beat,
+                        part_style.timing * ms_per_beat,
                         use.model.name not in part_style.part.cues,
                     )
                     curve_ms += self._curves.offset_ms(use, metre, beat, beat_ms, time_ms, common)
@@ -100,7 +108,7 @@ class SharedTime:
             for style, weight in mix:
                 for use in style.everyone.tempo:
                     fallen = self._curves.fallen_beats(use, self._position.metre, last.beat, onset.beat)
-                    closing_ms += weight * style.everyone.amount * fallen * onset.ms_per_beat
+                    closing_ms += weight * style.everyone.timing * fallen * onset.ms_per_beat
         return stretch_ms, sane(closing_ms)
 
     def between_ms(self, onset: Onset, following: Onset, mix: Mix) -> tuple[float, float]:
@@ -116,9 +124,11 @@ class SharedTime:
                 part_style.hooks(onset.placed, top.drum),
                 part_style.scene(top.player, top.drum, metre),
             )
-            weight *= part_style.amount
-            if not weight:
+            weight *= part_style.timing
+            if not weight or not (hooks.stretch or hooks.closing):
                 continue
+            self._allowed = drums_allow(onset, scene)
+            weight *= self._allowed * scene.settings_at("sync", onset.beat).k
             for use in hooks.stretch:
                 if settings := use.acting(onset, metre) if use.cues else use.undated:
                     stretch_ms += weight * use.model.stretch_ms(onset, settings, scene)
@@ -138,7 +148,7 @@ class SharedTime:
                     break
                 total_ms += self.between_ms(onset, onset.next, mix)[1]
                 onset = onset.next
-            room_ms = KNEE * (self.drift.late_ms if total_ms > 0 else self.drift.early_ms)
+            room_ms = KNEE * self._allowed * (self.drift.late_ms if total_ms > 0 else self.drift.early_ms)
             self._closing_share = min(room_ms / abs(total_ms), 1.0) if total_ms else 1.0
         if self._closing_share < 1 and self._last:
             self.drift.squeeze(self._last.time_ms)

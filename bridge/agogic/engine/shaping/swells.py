@@ -83,7 +83,7 @@ class Swells:
                     scene = part_style.scene(written.player, written.drum, metre)
                     factors = dict.fromkeys(use.ridden(scene), 1.0) | factors
                     if swell := use.model.swell(beat, settings, scene):
-                        factor = sane(max(swell[1], 0.0) ** (weight * part_style.amount))
+                        factor = sane(max(swell[1], 0.0) ** (weight * part_style.dynamics))
                         factors[swell[0]] = factors.get(swell[0], 1.0) * factor
         except Exception as error:
             self._faults.report(error)

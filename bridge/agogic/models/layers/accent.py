@@ -24,6 +24,7 @@ class Accent(Model):
         Param("depth", 0.0, -60, 60, "", "Velocity from the weakest notes up to the downbeat"),
         steps("pattern", -1, 1, "", "In place of the metre: each step's share of depth, such as 1 0 0.5 0"),
         Param("step", Length(), 0, 16, "", "One step of the pattern; 0 is the metre's unit", Kind.LENGTH),
+        Param("drums", 1.0, 0, 4, "", "A factor on the depth for drums, which no pitch or phrase shapes"),
         ALIGN,
         Param("contour", None, kind=Kind.DATA),
     )
@@ -31,8 +32,12 @@ class Accent(Model):
     def active(self, settings: Settings) -> bool:
         return bool(settings.depth)
 
+    def keeps_level(self, settings: Settings) -> bool:
+        return not settings.pattern  # which states each step, as a groove does
+
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
-        louder = settings.depth * _stress(touches[0].note.onset, settings, scene)
+        depth = settings.depth * (settings.drums if scene.drums else 1.0)
+        louder = depth * _stress(touches[0].note.onset, settings, scene)
         for touch in touches:
             touch.velocity += louder
 

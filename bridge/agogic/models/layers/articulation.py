@@ -31,6 +31,7 @@ class Articulation(Model):
     name = "articulation"
     group = "Articulation"
     order = 30
+    articulates = sets_level = True
     params = (
         Param("length", 100.0, 5, 200, "%", "Of the written length: about 50 is staccato, over 100 legato"),
         Param("on-beat", 100.0, 5, 200, "%", "A further share of the length, for notes on a beat"),

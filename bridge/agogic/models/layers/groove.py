@@ -16,6 +16,7 @@ class Groove(Model):
     name = "groove"
     group = "Timing"
     order = 22
+    articulates = sets_level = True
     needs = Needs(position=True)
     params = (
         Param("depth", 100.0, 0, 200, "%", "How much of the groove is played"),

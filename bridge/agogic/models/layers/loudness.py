@@ -18,6 +18,7 @@ class Loudness(Model):
     name = "loudness"
     group = "Dynamics"
     order = 10  # first, as it may replace the written velocity
+    sets_level = True
     params = (
         Param("level", 0.0, -30, 18, "dB", "Louder or softer than written; 12 dB doubles the velocity"),
         Param("change", 0.0, -40, 40, "dB", "How much louder a dated entry ends; below 0 is a diminuendo"),
@@ -38,7 +39,8 @@ class Loudness(Model):
             level_db, velocity = 0.0, settings.velocity and _SWELL_VELOCITY
         for touch in touches:
             touch.level_db += level_db
-            touch.velocity = velocity or touch.velocity
+            if velocity:
+                touch.replace_velocity(velocity)
 
     def swell(self, beat: float, settings: Settings, scene: Scene) -> tuple[int, float] | None:
         if settings.via == "velocity":

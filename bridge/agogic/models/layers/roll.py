@@ -56,6 +56,7 @@ class Roll(Model):
     name = "roll"
     group = "Articulation"
     order = 40
+    articulates = sets_level = True
     params = (
         Param("time", 0.0, 0, 1000, "ms", "From a chord's first note to its last"),
         Param("length", Length(), 0, 8, "", "The same as a note value, in place of time", Kind.LENGTH),

@@ -1,6 +1,8 @@
 """Time that is borrowed and paid back within a frame, and parts that play ahead or behind."""
 
-from agogic.models.base import Model, Needs
+from math import inf
+
+from agogic.models.base import Model, Needs, Swing
 from agogic.models.layers.frames import ALIGN, SLACK_BEATS, frame_at
 from agogic.models.parameters import Kind, Length, Param
 from agogic.music.scene import Scene, Settings
@@ -21,6 +23,9 @@ class Rubato(Model):
         Param("intensity", 1.0, 0.2, 3, "", "Below 1 lingers at the frame's start, above 1 hurries it"),
         Param("late-start", 0.0, 0, 50, "%", "How much of the frame passes before its first note"),
         Param("early-end", 0.0, 0, 50, "%", "How much of the frame is left over as a breath at its end"),
+        Param(
+            "bare", 0, 0, 1, "", "Swing bends all time, even triplets and what is swung already", Kind.SWITCH
+        ),
         ALIGN,
     )
 
@@ -35,7 +40,18 @@ class Rubato(Model):
         early = max(step / 16 - bent(step / 16, settings) for step in range(17))
         return float(early * settings.frame.in_beats(4) * ms_per_beat)
 
+    def swing(self, beat: float, ms_per_beat: float, settings: Settings, scene: Scene) -> Swing | None:
+        if not _only_swings(settings):
+            return None
+        if settings.start_beat or settings.end_beat < inf:
+            start, length, _ = frame_at(beat, settings.frame, settings, scene.metre)
+            if not _inside(start, length, settings):
+                return None
+        return Swing(settings.frame.beats, settings.swing / 100)
+
     def bend(self, beat: float, settings: Settings, scene: Scene) -> float:
+        if _only_swings(settings):
+            return beat
         start, length, whole = frame_at(beat, settings.frame, settings, scene.metre)
         if settings.align == "bar" and not (whole and _inside(start, length, settings)):
             return beat  # a frame that is cut short could not pay its time back
@@ -49,6 +65,13 @@ def bent(share: float, settings: Settings) -> float:
     swung = 2 * share * middle if share < 0.5 else 1 - 2 * (1 - share) * (1 - middle)
     trimmed = min(settings.late_start + settings.early_end, _MOST_TRIMMED)
     return float(settings.late_start + (100 - trimmed) * swung**settings.intensity) / 100
+
+
+def _only_swings(settings: Settings) -> bool:
+    """Anything more than swing within a beat asks for a warp of time as such."""
+    shaped = settings.intensity != 1 or settings.late_start or settings.early_end
+    within_a_beat = not settings.frame.bars and settings.frame.beats <= 1 and settings.align == "bar"
+    return bool(within_a_beat and not shaped and not settings.bare)
 
 
 def _inside(start: float, length: float, settings: Settings) -> bool:

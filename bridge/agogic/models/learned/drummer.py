@@ -58,7 +58,7 @@ class Drummer(Performer):
 
     name = "drummer"
     layout = DRUMMER
-    needs = Needs(onsets_ahead=3)
+    needs = Needs(drums=True, onsets_ahead=3)
     params = (
         K,
         choice("feel", FEELS, "The style that it plays in"),
@@ -67,6 +67,7 @@ class Drummer(Performer):
         NOISE,
         STRAY,
         Param("channel", 0, 0, 16, "", "A channel to play besides the drum parts; 0 is none", Kind.WHOLE),
+        Param("find", 0, 0, 1, "", "While no drums are heard, take a kit on any channel", Kind.SWITCH),
         Param(
             "kit",
             GENERAL_MIDI,

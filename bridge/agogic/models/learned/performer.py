@@ -23,6 +23,7 @@ _COLOUR = 0.7  # nearer to 1/f than to white
 class Performer(Model):
     group = "Learned performers"
     order = 60
+    articulates = True
     layout: ClassVar[Layout]
 
     def active(self, settings: Settings) -> bool:

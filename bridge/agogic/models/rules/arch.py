@@ -10,7 +10,6 @@ from agogic.listening.scope import SLACK_BEATS, hears_whole_piece, onsets_betwee
 from agogic.models.base import Needs, Touch
 from agogic.models.parameters import Kind, Param, choice
 from agogic.models.rules.rule import AMP, DUR, K, Timing, is_long_past
-from agogic.models.rules.sync import shared_time
 from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
 
@@ -27,6 +26,7 @@ def _shape(power: float, next: float, second: float) -> tuple[Param, ...]:
 class _Arch(Timing):
     group = "Phrasing rules"
     needs = Needs(position=True, phrase=True)
+    sets_level = True
 
     def phrase(self, onset: Onset, settings: Settings, scene: Scene) -> Phrase | None:
         raise NotImplementedError
@@ -56,8 +56,8 @@ class _Arch(Timing):
         """Where no rest follows, it does not matter which line leads, and none need be drawn."""
         if not onset.next or may_rest(onset, onset.next) or is_long_past(onset):
             return super().stretch_ms(onset, settings, scene)
-        ms, factor = (onset.next.beat - onset.beat) * onset.ms_per_beat, shared_time(onset, scene)[1]
-        return factor and factor * self._longer_ms(onset, ms, 0.0, settings, scene)
+        ms = (onset.next.beat - onset.beat) * onset.ms_per_beat
+        return self._longer_ms(onset, ms, 0.0, settings, scene)
 
     def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         return self._longer_ms(event.onset, ms, event.rest_ms, settings, scene)

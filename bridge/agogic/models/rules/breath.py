@@ -14,6 +14,7 @@ from agogic.music.sheet import Onset
 class _Breath(Timing):
     """Acts on the tune: all voices wait for its next note, and what was struck with it lifts with it."""
 
+    articulates = True
     group = "Phrasing rules"
 
     def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:

@@ -61,6 +61,7 @@ class HarmonicCharge(Timing):
     """Swells and broadens towards chords that lie far from the key."""
 
     name = "harmonic-charge"
+    sets_level = True  # for all players alike
     group = "Pitch rules"
     needs = Needs(pitch=True, phrase=True)
     params = (K, AMP, DUR)
@@ -113,6 +114,7 @@ class ChromaticCharge(Stress, Timing):
     """Leans on passages of close intervals, for music without chords."""
 
     name = "chromatic-charge"
+    sets_level = True  # for all players alike
     group = "Pitch rules"
     needs = Needs(pitch=True, onsets_ahead=3)
     params = (K, AMP, DUR)

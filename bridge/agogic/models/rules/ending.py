@@ -7,7 +7,7 @@ from agogic.listening.scope import SLACK_BEATS
 from agogic.models.base import Needs, Release
 from agogic.models.parameters import Param
 from agogic.models.rules.rule import K, Rule
-from agogic.models.rules.sync import shared_time
+from agogic.models.rules.sync import time_factor
 from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
 
@@ -32,8 +32,7 @@ class FinalRitardando(Rule):
             return 0.0
         if (last.beat - following.beat) * onset.ms_per_beat > _span_ms(settings):
             return 0.0
-        factor = shared_time(onset, scene)[1]
-        return factor * _longer_ms(onset.beat, following.beat, last, settings)
+        return _longer_ms(onset.beat, following.beat, last, settings)
 
     def finish(self, release: Release, settings: Settings, scene: Scene) -> None:
         """The last note is held for at least 1.25 times the one before, if that is of its own order."""
@@ -47,9 +46,9 @@ class FinalRitardando(Rule):
             last.beat - before_ms / last.ms_per_beat, last.beat, last, settings
         )
         if settings.k < 0:
-            release.delay_ms += shared_time(last, scene)[1] * event.ms * (played_ms / before_ms - 1)
+            release.delay_ms += time_factor(last, scene) * event.ms * (played_ms / before_ms - 1)
         elif 1.25 * event.ms < played_ms:
-            release.delay_ms += shared_time(last, scene)[1] * (1.25 * played_ms - event.ms)
+            release.delay_ms += time_factor(last, scene) * (1.25 * played_ms - event.ms)
 
 
 def _span_ms(settings: Settings) -> float:

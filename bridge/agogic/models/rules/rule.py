@@ -9,7 +9,7 @@ from agogic.listening import OWN, Line, LineEvent
 from agogic.listening.scope import SLACK_BEATS
 from agogic.models.base import Model, Release, Touch
 from agogic.models.parameters import Param
-from agogic.models.rules.sync import shared_time
+from agogic.models.rules.sync import leading_line, time_factor
 from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
 
@@ -54,6 +54,8 @@ class Stress(Rule):
 class Gap(Rule):
     """Changes the silence after each note, by its place in its own voice."""
 
+    articulates = True
+
     def gap_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         """`ms` is the event's length. Below 0 is an overlap."""
         raise NotImplementedError
@@ -85,11 +87,11 @@ class Timing(Rule):
     def stretch_ms(self, onset: Onset, settings: Settings, scene: Scene) -> float:
         if is_long_past(onset):
             return 0.0
-        line, factor = shared_time(onset, scene)
-        event = self.leader(onset, line) if factor else None
-        return factor * self.longer_ms(event, event.ms, settings, scene) if event and event.ms else 0.0
+        line = leading_line(onset, scene)
+        event = self.leader(onset, line)
+        return self.longer_ms(event, event.ms, settings, scene) if event and event.ms else 0.0
 
     def finish(self, release: Release, settings: Settings, scene: Scene) -> None:
         """Nothing follows the piece's last notes, so they themselves are held longer."""
         onset = release.touch.note.onset
-        release.delay_ms += self.stretch_ms(onset, settings, scene)
+        release.delay_ms += time_factor(onset, scene) * self.stretch_ms(onset, settings, scene)

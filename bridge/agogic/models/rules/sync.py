@@ -61,12 +61,24 @@ class Sync(Model):
             "The highest note, the quickest, or the bar's busiest voice",
             per_part=False,
         ),
-        Param("with-drums", 100.0, 0, 100, "%", "How much of it is left while drums play", per_part=False),
+        Param("with-drums", 20.0, 0, 100, "%", "How much of it is left while drums play", per_part=False),
     )
 
 
+def leading_line(onset: Onset, scene: Scene) -> Line:
+    return _LINES[scene.settings_at("sync", onset.beat).lead]
+
+
+def drums_allow(onset: Onset, scene: Scene) -> float:
+    """The share of the rules' rubato that is left at `onset`, for the sake of any drums."""
+    percent: float = scene.settings_at("sync", onset.beat).with_drums
+    return percent / 100 if percent < 100 and with_drums(onset) else 1.0
+
+
+def time_factor(onset: Onset, scene: Scene) -> float:
+    """The engine multiplies every model's changes of the shared time by this."""
+    return float(scene.settings_at("sync", onset.beat).k) * drums_allow(onset, scene)
+
+
 def shared_time(onset: Onset, scene: Scene) -> tuple[Line, float]:
-    """The leading line, and the factor on changes to its lengths."""
-    settings = scene.settings_at("sync", onset.beat)
-    steadied = settings.with_drums < 100 and with_drums(onset)
-    return _LINES[settings.lead], settings.k * (settings.with_drums / 100 if steadied else 1.0)
+    return leading_line(onset, scene), time_factor(onset, scene)

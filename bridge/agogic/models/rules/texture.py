@@ -8,7 +8,6 @@ from agogic.listening.scope import SLACK_BEATS
 from agogic.listening.voices import with_drums
 from agogic.models.base import Needs, Touch
 from agogic.models.rules.rule import K, Rule, is_long_past
-from agogic.models.rules.sync import shared_time
 from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Onset
 from agogic.music.strength import OFFBEAT, metrical_strength
@@ -91,7 +90,7 @@ class _Placement(Rule):
         if not following or not (share := self.share(onset, following)) or is_long_past(onset):
             return 0.0
         ms = min((following.beat - onset.beat) * onset.ms_per_beat, _LONGEST_MS)
-        return float(settings.k * share * ms * shared_time(onset, scene)[1])
+        return float(settings.k * share * ms)
 
 
 class AgogicAccent(_Placement):

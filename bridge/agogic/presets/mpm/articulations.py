@@ -63,7 +63,7 @@ class Stack:
         note = touch.note
         for mark in self.marks:
             velocity = touch.velocity if mark.velocity is None else mark.velocity
-            touch.velocity = velocity * mark.velocity_factor + mark.louder
+            touch.replace_velocity(velocity * mark.velocity_factor + mark.louder)
             touch.delay_beats += mark.delay_beats
             touch.cents += mark.cents + (mark.hertz and cents_of(mark.hertz, note.pitch))
         if self.delay_ms and note.length_beats is not None:

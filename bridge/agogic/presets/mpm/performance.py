@@ -74,6 +74,7 @@ def load_mpm(path: Path, performance: str | None = None) -> Preset:
         parts,
         warnings=(*root.document.warnings, *reader.warnings.values()),
         sources=(path,),
+        bare=True,
     )
 
 
