@@ -12,7 +12,7 @@ from agogic.takes.take import Recording, read_take
 from agogic.takes.transfer import Transfer
 from tests.support import agogic
 from tests.takes.material import minuet, take
-from tests.takes.trials import bar_loudness, onset_times, rendered
+from tests.takes.trials import loudness_agreement, onset_times, rendered
 
 THEME = minuet()
 PLAYED = rendered(THEME, load_preset("romantic"), lead=True, **{"tempo/speed": 80.0})
@@ -42,7 +42,7 @@ def test_a_take_on_its_own_score_comes_back(level):
     step = {"beat": 0.25, "bar": 1, "phrase": 3}[level]
     assert max(abs(found[beat] - ms) for beat, ms in wanted.items() if beat % step == 0) < 0.5
     assert level == "beat" or max(abs(found[beat] - ms) for beat, ms in wanted.items()) > 2
-    assert np.corrcoef(bar_loudness(truth), bar_loudness(result))[0, 1] > 0.99
+    assert loudness_agreement(truth, result) > 0.99
 
 
 @pytest.mark.parametrize("level", LEVELS)

@@ -85,8 +85,11 @@ def onset_times(alignment):
     return {beat: min(starts) for beat, starts in times.items()}
 
 
-def bar_loudness(alignment):
-    bars = defaultdict(list)
-    for written, sounded in alignment.pairs:
-        bars[alignment.score.metre.bar_at(written.beat).number].append(sounded.velocity)
-    return [np.mean(velocities) for _, velocities in sorted(bars.items())]
+def loudness_agreement(*alignments):
+    """The correlation of two takes' mean velocities, bar by bar."""
+    first, second = bars = [defaultdict(list) for _ in alignments]
+    for alignment, velocities in zip(alignments, bars, strict=True):
+        for written, sounded in alignment.pairs:
+            velocities[alignment.score.metre.bar_at(written.beat).number].append(sounded.velocity)
+    means = [(np.mean(first[bar]), np.mean(second[bar])) for bar in first if bar in second]
+    return np.corrcoef(np.transpose(means))[0, 1]

@@ -26,6 +26,7 @@ from agogic.takes.take import RecordedNote
 _STEPS_BEATS = (1 / 4, 1 / 3, 1 / 6, 1 / 8, 1 / 12)
 _ON_STEP_SHARE = 0.85  # of the notes, for a step to be fine enough
 _CAUTION = 2.0  # a player's habits also drift, which the scatter at one position does not show
+_ROUNDS = 8  # of fitting parts and steps in turn
 _MOST_PARTS = 32
 _DRUM_NAMES = {
     **{35: "low-kick", 36: "kick", 37: "side-stick", 38: "snare", 39: "clap", 40: "rim", 42: "closed-hat"},
@@ -129,8 +130,7 @@ class _GridSteps:
         """With `between`, positions that nobody plays lie on a line between their neighbours."""
         steps = np.arange(self.count)
         in_beat = steps % max(round(1 / self.step_beats), 1)
-        _, part = np.unique(self._part, return_inverse=True)
-        centred = values - (np.bincount(part, values) / np.bincount(part))[part]
+        centred = values - self._offsets_of_parts(values)
         row = np.zeros(self.count)
         for notes in (peers, members):
             for kinds in (in_beat, steps):
@@ -140,6 +140,15 @@ class _GridSteps:
             known = steps[np.isin(in_beat, in_beat[self.position])]
             row = np.interp(steps, known, row[known], period=self.count)
         return row + float((values[members] - row[self.position[members]]).mean())
+
+    def _offsets_of_parts(self, values: Array) -> Array:
+        """For each note, its part's own lateness or level, apart from that of the steps it happens to play."""
+        _, part = np.unique(self._part, return_inverse=True)
+        of_steps = np.zeros(len(values))
+        for _ in range(_ROUNDS):
+            of_parts: Array = (np.bincount(part, values - of_steps) / np.bincount(part))[part]
+            of_steps = _drawn_in(self.position, values - of_parts, self.count)[self.position]
+        return of_parts
 
     def _spelled(self, path: str, row: Array) -> Steps:
         param = lookup(path)
