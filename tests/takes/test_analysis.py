@@ -10,6 +10,7 @@ from agogic.presets.library import load_preset
 from agogic.presets.preset import Cue, Date, Preset
 from agogic.takes.align import align
 from agogic.takes.analysis import analyse
+from agogic.takes.joins import joins_of
 from agogic.takes.plane import CORNERS
 from agogic.takes.take import read_take
 from tests.support import agogic
@@ -110,3 +111,30 @@ def test_a_take_far_from_its_scores_tempo_is_given_a_tempo_of_its_own():
     analysis = analyse(align(slow, score))
     assert (analysis.values["tempo/bpm"], analysis.fitted.bpm) == pytest.approx((20, 20), rel=0.01)
     assert analysis.emotion.quadrant == "neutral"
+
+
+def scale(lengths_ms, pace_ms=500):
+    pitches = [60, 62, 64, 65, 67, 67, 69, 71, 72]
+    return take([(pace_ms * i, lengths_ms[i % len(lengths_ms)], pitch) for i, pitch in enumerate(pitches)])
+
+
+def test_key_overlap_and_detachment_are_told_apart_and_from_repeated_keys():
+    joins = joins_of(align(scale([450, 540]), scale([500])))
+    assert joins == {"overlap": (4, 40, 0.08), "detachment": (3, 50, 0.1), "repetition": (1, 50, 0.1)}
+
+
+def test_a_pupil_is_drawn_beside_a_model(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for name, each in {"pupil": scale([300]), "<model>": scale([660, 660, 660, 660, 500], 600)}.items():
+        write_midi(f"{name}.mid", each.song)
+    command.main(["pupil.mid", "--beside", "<model>.mid", "--json", "found.json"], standalone_mode=False)
+    found = json.loads((tmp_path / "found.json").read_text())
+    assert found["joins"]["detachment"] == {"count": 7, "ms": 200, "ratio": 0.4}
+    assert (found["beside"]["bpm"], found["beside"]["joins"]["overlap"]["ms"]) == (100, 60)
+    assert "<model>.mid:\n  Tempo: 100 bpm" in capsys.readouterr().out
+    page = (tmp_path / "pupil-analysis.html").read_text("utf-8")
+    assert (page.count('<path class="beside"'), "<model>" in page, "&lt;model&gt;" in page) == (
+        4,
+        False,
+        True,
+    )

@@ -12,12 +12,14 @@ from agogic.disk.atomic import write_atomically
 from agogic.presets.writer import preset_xml
 from agogic.takes.analysis import analyse
 from agogic.takes.findings import summary, write_analysis_report
+from agogic.takes.take import read_take
 
 
 @click.command("analyse")
 @take_argument
 @score_option
 @grid_option
+@click.option("--beside", type=FILE, metavar="OTHER.mid", help="Draw another take of the piece with it.")
 @click.option("--report", type=FILE, metavar="PAGE.html", help="The page.  [default: TAKE-analysis.html]")
 @click.option("--save", "name", metavar="NAME|FILE.xml", help="Save the fitted rules as a preset.")
 @click.option("--force", is_flag=True, help="Replace a preset of that name.")
@@ -34,6 +36,7 @@ def command(
     take: Path,
     score: Path | None,
     grid: str | None,
+    beside: Path | None,
     report: Path | None,
     name: str | None,
     force: bool,
@@ -43,10 +46,11 @@ def command(
     report = report or Path(f"{take.stem}-analysis.html")
     printed = str(numbers) == "-"
     save = preset_target(name, force) if name else None
-    check_outputs([take, score], others=[report, save, None if printed else numbers])
+    check_outputs([take, score, beside], others=[report, save, None if printed else numbers])
     alignment = read_aligned(take, score, grid)
+    other = read_take(beside) if beside else None
     with tqdm(desc="Fitting", unit=" trials", leave=False, disable=None, delay=1) as progress:
-        analysis = analyse(alignment, progress.update)
+        analysis = analyse(alignment, progress.update, other)
     write_analysis_report(report, analysis)
     if save:
         write_atomically(save, preset_xml(analysis.preset).encode())

@@ -1,7 +1,7 @@
 """What an analysis finds in a take, as numbers and as a preset."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +9,10 @@ from agogic.errors import AgogicError
 from agogic.files.smf import META, TEMPO, tempo_event
 from agogic.models.parameters import Length, Value
 from agogic.presets.preset import Preset
-from agogic.takes.align import Alignment, Pair
+from agogic.takes.align import Alignment, Pair, align
 from agogic.takes.curves import Performance
 from agogic.takes.fit import fit
+from agogic.takes.joins import JoinSummary, joins_of
 from agogic.takes.plane import Point, place
 from agogic.takes.replay import Replay
 from agogic.takes.rewrite import rewritten
@@ -26,6 +27,15 @@ _BEATS_PER_CLICK_CHANGE = 8  # a tempo that changes more often than this was tap
 
 
 @dataclass(frozen=True)
+class Beside:
+    """A second take of the piece. It is measured and drawn, but not fitted."""
+
+    name: str
+    played: Performance
+    joins: dict[str, JoinSummary]
+
+
+@dataclass(frozen=True)
 class Analysis:
     alignment: Alignment
     played: Performance
@@ -35,10 +45,17 @@ class Analysis:
     mode: str  # the `--tempo` that the preset is for
     explained: dict[str, float | None]
     emotion: Point
+    joins: dict[str, JoinSummary] = field(default_factory=dict)
+    beside: Beside | None = None
 
     def as_json(self) -> dict[str, Any]:
         found = self.alignment
         curves = {"played": self.played.curves(), "fitted": self.fitted.curves()}
+        beside = self.beside and {
+            "take": self.beside.name,
+            "bpm": round(self.beside.played.bpm, 2),
+            "joins": _joins_json(self.beside.joins),
+        }
         return {
             "version": JSON_VERSION,
             "take": found.take.name,
@@ -54,6 +71,8 @@ class Analysis:
             "parameters": {path: str(v) if isinstance(v, Length) else v for path, v in self.values.items()},
             "explained": {aspect: share and round(share, 4) for aspect, share in self.explained.items()},
             "emotion": {**self.emotion._asdict(), "quadrant": self.emotion.quadrant},
+            "joins": _joins_json(self.joins),
+            "beside": beside,
             "curves": {
                 name: {"beats": curve.beats.round(3).tolist()}
                 | {kind: each[name].values.round(2).tolist() for kind, each in curves.items()}
@@ -62,11 +81,22 @@ class Analysis:
         }
 
 
-def analyse(alignment: Alignment, tick: Callable[[], object] = lambda: None) -> Analysis:
+def _joins_json(joins: dict[str, JoinSummary]) -> dict[str, dict[str, float]]:
+    return {
+        kind: {"count": count, "ms": round(ms, 1), "ratio": round(ratio, 3)}
+        for kind, (count, ms, ratio) in joins.items()
+    }
+
+
+def analyse(
+    alignment: Alignment, tick: Callable[[], object] = lambda: None, beside: Recording | None = None
+) -> Analysis:
     """`tick` is called now and then, to show that the work goes on."""
     if len({pair.written.beat for pair in alignment.pairs}) < _FEWEST_ONSETS:
         raise AgogicError(f"{alignment.take.name} is too short to analyse: it needs {_FEWEST_ONSETS} onsets")
+    joins = joins_of(alignment)
     alignment = _with_plain_score(alignment) if alignment.own_grid else alignment
+    other = align(beside, alignment.score) if beside else None
     replay = Replay(alignment, tick)
     found = fit(replay)
     values = {
@@ -85,6 +115,8 @@ def analyse(alignment: Alignment, tick: Callable[[], object] = lambda: None) -> 
         "lead" if found.lead else "follow",
         replay.explained(fitted),
         place(found.estimates()),
+        joins,
+        Beside(other.take.name, Performance.of(other), joins_of(other)) if other else None,
     )
 
 

@@ -1,6 +1,7 @@
 """The piano roll and its curves as SVG. All lanes share one axis of beats, and stretch to any width."""
 
 from collections.abc import Iterator, Sequence
+from html import escape
 from math import ceil, floor, log10
 from typing import NamedTuple
 
@@ -38,8 +39,11 @@ class Chart:
         fitted: Performance | None = None,
         extra: Sequence[RecordedNote] = (),
         missing: Sequence[RecordedNote] = (),
+        beside: tuple[str, Performance] | None = None,
     ) -> None:
-        """Without a `metre`, the ruler counts beats."""
+        """Without a `metre`, the ruler counts beats. `beside` is a second take of the piece, and its name."""
+        self._beside_name = beside[0] if beside else ""
+        self._beside = beside[1] if beside else None
         self._played, self._metre, self._fitted, self._extra = played, metre, fitted, extra
         self._first = floor(played.beat[0])
         self._last = max(ceil(played.beat_of(played.written_end_ms).max()), self._first + 1)
@@ -49,13 +53,16 @@ class Chart:
     def html(self) -> str:
         curves = {"written": self._played.written_curves()}
         curves |= {"fitted": self._fitted.curves()} if self._fitted else {}
+        curves |= {"beside": self._beside.curves()} if self._beside else {}
         curves["played"] = self._played.curves()
         names = [name for name, curve in curves["played"].items() if len(curve.values)]
         lanes = [self._curve_lane(name, {kind: c[name] for kind, c in curves.items()}) for name in names]
         keys = [*reversed(curves), *["extra"] * bool(self._extra), *["missing"] * bool(self._missing)]
+        labels = {key: key.capitalize() for key in keys}
+        labels |= {"beside": escape(self._beside_name)} if self._beside else {}
         return (
             '<section class="panel"><div class="tools">'
-            + "".join(f'<span class="key {key}">{key.capitalize()}</span>' for key in keys)
+            + "".join(f'<span class="key {key}">{label}</span>' for key, label in labels.items())
             + '<label hidden>Zoom <input id="zoom" type="range" min="0" max="1" step="0.01"></label></div>'
             f'<div id="scroller" tabindex="0"><div id="lanes" data-beats="{self._last - self._first}">'
             f"{self._ruler()}{self._roll()}{''.join(lanes)}</div></div></section>"
@@ -124,6 +131,11 @@ class Chart:
             "extra": (box(note.pitch, *span) for note, span in zip(self._extra, strays, strict=True)),
             "missing": (box(note.pitch, note.beat, note.end_beat) for note in self._missing),
         }
+        if other := self._beside:
+            starts, stops = (other.shown_beat(ms).tolist() for ms in (other.played_ms, other.played_end_ms))
+            groups["beside"] = (
+                box(n.pitch, *span) for n, *span in zip(other.notes, starts, stops, strict=True)
+            )
         body = "".join(f'<g class="{kind}">{"".join(boxes)}</g>' for kind, boxes in groups.items())
         ticks = [((high - p + 0.5) * row, _pitch_name(p)) for p in range(low + 1, high) if p % 12 == 0]
         return self._lane("roll", "Notes <small>the stronger the colour, the louder</small>", ticks, body)

@@ -8,10 +8,13 @@ from typing import NamedTuple
 from agogic.models.table import lookup, models
 from agogic.takes.analysis import Analysis
 from agogic.takes.chart import Chart
+from agogic.takes.curves import Performance
+from agogic.takes.joins import JoinSummary
 from agogic.takes.plane import CORNERS, Point
 from agogic.takes.report import tiles, write_page
 
 _ASPECT_NAMES = {"spread": "chord spread"}
+_JOIN_NAMES = {"overlap": "Key overlap", "detachment": "Key detachment", "repetition": "Repeated keys lift"}
 
 
 class _FindingRow(NamedTuple):
@@ -30,6 +33,10 @@ def summary(analysis: Analysis) -> str:
         f"Explained, with --tempo {analysis.mode}: {shares or 'the take does not vary'}",
         f"Emotion: {point.quadrant} (activity {point.activity:+.2f}, valence {point.valence:+.2f})",
     ]
+    takes = _takes(analysis)
+    for name, figures in takes:
+        lines += [f"{name}:"] * (len(takes) > 1)
+        lines += [f"{'  ' * (len(takes) > 1)}{heading}: {figure}" for heading, figure in figures.items()]
     return "\n".join(lines)
 
 
@@ -41,11 +48,44 @@ def write_analysis_report(path: Path | str, analysis: Analysis) -> None:
         "Mean tempo": f"{analysis.played.bpm:.0f} bpm",
         "Emotion": analysis.emotion.quadrant.capitalize(),
     }
-    chart = Chart(analysis.played, found.score.metre, analysis.fitted, found.extra, found.missing)
+    beside = (Path(analysis.beside.name).name, analysis.beside.played) if analysis.beside else None
+    fitted = None if beside else analysis.fitted  # a third line would hide how the two takes differ
+    chart = Chart(analysis.played, found.score.metre, fitted, found.extra, found.missing, beside)
     warnings = "".join(f'<p class="panel warning">{escape(warning)}</p>' for warning in found.warnings)
     findings = f'<div class="findings">{_table(analysis)}{_plane(analysis.emotion)}</div>'
-    body = warnings + tiles(figures) + chart.html() + findings
+    body = warnings + tiles(figures) + chart.html() + _measures(analysis) + findings
     write_page(path, Path(found.take.name).name, against + found.summary(), body)
+
+
+def _takes(analysis: Analysis) -> list[tuple[str, dict[str, str]]]:
+    """Each take's name, and what was measured in it."""
+    takes = [(analysis.alignment.take.name, analysis.played, analysis.joins)]
+    if beside := analysis.beside:
+        takes.append((beside.name, beside.played, beside.joins))
+    return [(Path(name).name, _figures(played, joins)) for name, played, joins in takes]
+
+
+def _figures(played: Performance, joins: dict[str, JoinSummary]) -> dict[str, str]:
+    figures = {
+        "Tempo": f"{played.bpm:.0f} bpm",
+        "Velocity": f"{played.velocity.mean():.0f} ± {played.velocity.std():.0f}",
+    }
+    for kind, (count, ms, ratio) in joins.items():
+        figures[_JOIN_NAMES[kind]] = f"{ms:.0f} ms, {ratio:.0%} of the time to the next note ({count} times)"
+    return figures
+
+
+def _measures(analysis: Analysis) -> str:
+    names, takes = zip(*_takes(analysis), strict=True)
+    rows = f"<tr><th></th>{''.join(f'<th>{escape(name)}</th>' for name in names)}</tr>"
+    for heading in dict.fromkeys(heading for figures in takes for heading in figures):
+        cells = (heading, *(figures.get(heading, "none") for figures in takes))
+        rows += f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
+    return (
+        f'<section class="panel" id="measures"><h2>Measured</h2><table>{rows}</table>'
+        '<p class="note">Overlap and detachment are medians, from each key to the next of its voice. '
+        "The pedal is not taken into account.</p></section>"
+    )
 
 
 def _shares(analysis: Analysis) -> dict[str, str]:

@@ -142,7 +142,7 @@ class _GridSteps:
         return row + float((values[members] - row[self.position[members]]).mean())
 
     def _offsets_of_parts(self, values: Array) -> Array:
-        """For each note, its part's own lateness or level, apart from that of the steps it happens to play."""
+        """For each note, its part's own lateness or level, apart from that of the steps that it plays."""
         _, part = np.unique(self._part, return_inverse=True)
         of_steps = np.zeros(len(values))
         for _ in range(_ROUNDS):

@@ -45,6 +45,11 @@ class Structure:
     def voice_of(self, note: RecordedNote) -> listening.Voice:
         return listening.voice_of(self._heard[note])
 
+    def next_in_voice(self, note: RecordedNote) -> RecordedNote | None:
+        """Unless a rest comes first."""
+        after = listening.OWN.event(self._heard[note]).after
+        return self._written[after.note] if after else None
+
     def main_note_of(self, note: RecordedNote) -> RecordedNote | None:
         """What `note` leads into, if it is written as a grace note: before its main note, or with it."""
         heard = self._heard[note]
