@@ -1,0 +1,1 @@
+"""The plug-in in real hosts and under load. See `__main__`."""
