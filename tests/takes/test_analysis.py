@@ -12,6 +12,7 @@ from agogic.takes.align import align
 from agogic.takes.analysis import analyse
 from agogic.takes.joins import joins_of
 from agogic.takes.plane import CORNERS
+from agogic.takes.replay import Replay
 from agogic.takes.take import read_take
 from tests.support import agogic
 from tests.takes.material import minuet, song, take
@@ -138,3 +139,14 @@ def test_a_pupil_is_drawn_beside_a_model(tmp_path, monkeypatch, capsys):
         False,
         True,
     )
+
+
+@pytest.mark.parametrize(("name", "lead"), [("natural", False), ("romantic", False), ("romantic", True)])
+def test_the_sketch_keeps_close_to_the_engine_and_spares_it_the_search(name, lead):
+    preset, plays = load_preset(name), []
+    values = {path: value for path, value in preset.values.items() if not path.startswith("imprecision")}
+    alignment = align(rendered(SCORE, values, lead), SCORE)
+    replay = Replay(alignment, lambda: None)
+    assert min(replay.explained(replay.sketch(values, lead, values)).values()) > 0.9
+    analyse(alignment, lambda: plays.append(1))
+    assert len(plays) <= 5

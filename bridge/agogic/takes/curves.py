@@ -1,6 +1,7 @@
 """A performance beat by beat: its tempo, timing, loudness and articulation."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from math import ceil, floor
 
@@ -58,6 +59,13 @@ class Performance:
             )
             for i, (w, p) in enumerate(alignment.pairs)
         )
+
+    def played_as(self, start_ms: Array, end_ms: Array, velocity: Array) -> "Performance":
+        """The same notes in other columns. Its `notes` still tell of this performance."""
+        other = copy(self)
+        other.played_ms, other.played_end_ms, other.velocity = start_ms, np.fmax(end_ms, start_ms), velocity
+        other.onset_played_ms = _means(self.onset, start_ms)
+        return other
 
     @property
     def keeps_to_click(self) -> bool:

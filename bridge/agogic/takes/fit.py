@@ -1,7 +1,8 @@
 """Running the rules backwards: the weights with which the engine plays a score most like a take.
 
-The engine itself is the model, so that the weights mean what they mean in a preset. Each term is nudged to
-see what it changes, and least squares combines the changes; the rules nearly add up, so few rounds do.
+Each term is nudged to see what it changes, and least squares combines the changes; the rules nearly add up,
+so few rounds do. The search hears a quick sketch of the engine. A few times the engine itself plays, and what
+the sketch missed is added from then on, so that the weights mean what they mean in a preset.
 """
 
 from collections import defaultdict
@@ -18,7 +19,7 @@ from agogic.takes.regression import PRICE, solve
 from agogic.takes.replay import ASPECTS, RESOLUTION, Replay
 from agogic.takes.terms import CHANGE, ENDING, LEVEL, SPEED, TERMS, Estimate, Term, TermWeights, values_of
 
-_ROUNDS, _STEPS = 5, 4
+_ROUNDS, _STEPS, _CHECKS = 3, 4, 3
 _SURVEYED_NOTES = 800
 _BPM = "tempo/bpm"
 _ENDINGS = (0.0, 0.2, 0.35, 0.5, 0.7, 1.0, 1.3, 1.8, 2.6)
@@ -45,6 +46,7 @@ class Fit:
         self._linear = 1.0 if lead else np.where(replay.near_limit(), _TRUST_NEAR_LIMIT, 1.0)
         self._waiting = replay.near_end() & (start is None or ENDING not in start)  # until `scan_ending`
         start = self._first_guess() if start is None else start
+        self._heard_as, self._missed = {**fixed, **values_of(start)}, np.zeros(len(replay.measured))
         self._move(start, self._hear(start))
 
     @property
@@ -56,8 +58,39 @@ class Fit:
         left, timing = self._errors(self._heard)[1][0], self._replay.measured[: self._counts[0]]
         return bool(2 * RESOLUTION[0] ** 2 < left < _CLOSE * timing.var())
 
+    def at_its_tempo(self) -> "Fit":
+        """Let the sketch's rules hear the tempo that has been found."""
+        self._heard_as = self.values
+        self._move(self.weights, self._hear(self.weights))
+        return self
+
+    def check(self) -> "Fit":
+        """Have the engine play the present weights, and learn what the sketch misses there."""
+        replay, self._heard_as = self._replay, self.values
+        heard = replay.measure(replay.play(self.values, self.lead))
+        self._missed = heard - replay.measure(replay.sketch(self.values, self.lead, self.values))
+        self._move(self.weights, heard)
+        return self
+
+    def settle(self) -> "Fit":
+        """Adjust the weights and check them, for as long as the engine bears the sketch out."""
+        best = self.check()
+        for _ in range(_CHECKS):
+            other = best._branch()
+            other._descend()
+            if other.cost > best.cost - PRICE or other.check().cost > best.cost:
+                break
+            best = other
+        return best
+
+    def _branch(self) -> "Fit":
+        other = copy(self)
+        other._slopes, other._waiting = dict(self._slopes), self._waiting.copy()
+        return other
+
     def survey(self, terms: Iterable[Term] = TERMS) -> "Fit":
-        """Try these terms, and keep those that help."""
+        """Try these terms, and keep those that help. A change of the whole tempo is only for lead."""
+        terms = (term for term in terms if self.lead or term.model != "tempo")
         self._probe(
             term for term in terms if term in self.weights or not (term.shapes or term in (SPEED, ENDING))
         )
@@ -66,9 +99,9 @@ class Fit:
 
     def or_with(self, path: str, value: Value, terms: Iterable[Term]) -> "Fit":
         """The better of this search and one with another setting, which changes only what `terms` do."""
-        other = Fit(self._replay, self.lead, {**self.fixed, path: value}, self.weights)
-        other._slopes, other._waiting = dict(self._slopes), self._waiting.copy()
-        other._move(other.weights, other._heard)
+        other = self._branch()
+        other.fixed = {**self.fixed, path: value}
+        other._move(other.weights, other._hear(other.weights))
         return other if other.survey(terms).cost < self.cost - PRICE else self
 
     def or_as_loud_as_written(self) -> "Fit":
@@ -126,7 +159,8 @@ class Fit:
         return {term: float(np.clip(weight, *term.limits)) for term, weight in guess.items()}
 
     def _hear(self, weights: TermWeights) -> Array:
-        return self._replay.measure(self._replay.play({**self.fixed, **values_of(weights)}, self.lead))
+        sketch = self._replay.sketch({**self.fixed, **values_of(weights)}, self.lead, self._heard_as)
+        return self._replay.measure(sketch) + self._missed
 
     def _probe(self, terms: Iterable[Term]) -> None:
         """Time and level do not touch each other, so one performance serves a term of each."""
@@ -261,15 +295,15 @@ def fit(replay: Replay) -> Fit:
         lead = first.lead or not replay.take.keeps_to_click
         start = {term: weight for term, weight in first.weights.items() if term.model != "tempo"}
         start |= {SPEED: first.weights.get(SPEED, 0.0)} if lead else {}
-        return Fit(replay, lead, first.fixed, start).survey([*start, CHANGE])
+        return Fit(replay, lead, first.fixed, start).check().survey([*start, CHANGE])
     # So far from the score's tempo, that tempo was never meant: it is some program's default.
     own = {} if 1 / 3 < replay.take.speed < 3 else {_BPM: float(np.clip(round(replay.take.bpm), 1, 400))}
     searches = [Fit(replay, lead, own if lead else {}).survey() for lead in replay.likely_leads()]
     best = min(searches, key=lambda search: search.cost)
     listeners = [term for term in TERMS if models()[term.model].needs.phrase or term.model in _LISTENING]
     best = best.or_with("listening/scope", "bars", listeners)
-    best.scan_ending().refine()
+    best.at_its_tempo().scan_ending().refine()
     if best.nearly_exact:
         timed = [term for term in TERMS if term.heard_in == "time" and (term.factor or term in best.weights)]
         best = best.or_with("sync/lead", "melodic", timed).scan_ending().refine()
-    return best.or_as_loud_as_written()
+    return best.or_as_loud_as_written().settle()

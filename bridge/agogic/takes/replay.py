@@ -1,6 +1,6 @@
 """Playing a take's score with the engine, and measuring that and the take in the same way."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,8 @@ from agogic.presets.preset import Date
 from agogic.style.style import Style
 from agogic.takes.align import Alignment
 from agogic.takes.curves import Array, Performance
-from agogic.takes.take import Recording
+from agogic.takes.sketch import Sketch
+from agogic.takes.take import RecordedNote, Recording
 from agogic.takes.terms import preset_of
 
 ASPECTS = ("timing", "spread", "loudness", "articulation")
@@ -33,9 +34,12 @@ class Replay:
         self._alignment, self._tick = alignment, tick
         self.take = Performance.of(alignment)
         self._score = alignment.score
-        self._song = _around(alignment.score, self.take.beat[0], self.take.beat[-1])
+        first, last = self.take.beat[0] - _CONTEXT_BEATS, self.take.beat[-1] + _CONTEXT_BEATS
+        near = [note for note in self._score.notes if first <= note.beat <= last]
+        self._song, self._sketch = _with_only(self._score, near), Sketch(self._score, near)
+        self._sketch_order = _counterparts(self.take.notes, near)
+        self._last_played: tuple[object, Performance] = None, self.take
         self.span = self._date(self.take.beat[0]), self._date(self.take.beat[-1])
-        self._order: list[int] = []
         # A longer interval varies more, and must not outweigh the others for that.
         self._scale = np.sqrt(np.maximum(np.diff(self.take.onset_written_ms) / _USUAL_INTERVAL_MS, 1.0))
         self._in_chord = np.bincount(self.take.onset)[self.take.onset] > 1
@@ -65,15 +69,23 @@ class Replay:
 
     def play(self, values: Mapping[str, Value], lead: bool) -> Performance:
         """The take's notes as the engine plays them with these parameters."""
-        self._tick()
-        setup = Setup(WHOLE_FILE, lead, metre=self._score.metre)
-        played = perform(self._song, Style(preset_of(values, self.span)), setup)
-        played = sorted(played, key=lambda note: (note.channel, note.pitch, note.beat))
-        self._order = self._order or _counterparts(self.take.notes, played)
-        return Performance(
-            Played._make(note[:7] + played[index][7:])
-            for note, index in zip(self.take.notes, self._order, strict=True)
-        )
+        if self._last_played[0] != (values, lead):
+            self._tick()
+            setup = Setup(WHOLE_FILE, lead, metre=self._score.metre)
+            played = perform(self._song, self._style(values), setup)
+            pairs = zip(self.take.notes, _counterparts(self.take.notes, played), strict=True)
+            performance = Performance(Played._make(note[:7] + played[index][7:]) for note, index in pairs)
+            self._last_played = (dict(values), lead), performance
+        return self._last_played[1]
+
+    def sketch(self, values: Mapping[str, Value], lead: bool, heard_as: Mapping[str, Value]) -> Performance:
+        """Much as `play`, but far quicker. The rules hear the music at the tempo of `heard_as`."""
+        tempo = {path: value for path, value in heard_as.items() if path.startswith("tempo/")}
+        columns = self._sketch.play(self._style(values).everyone, lead, self._style(tempo).everyone)
+        return self.take.played_as(*(column[self._sketch_order] for column in columns))
+
+    def _style(self, values: Mapping[str, Value]) -> Style:
+        return Style(preset_of(values, self.span))
 
     def measure(self, performance: Performance) -> Array:
         """One long row of what departs from the score. `aspect` says what each of its numbers is."""
@@ -110,20 +122,19 @@ class Replay:
         return Date(bar.number, max(float(beat) - bar.start_beat, 0.0) / bar.metre.unit_beats)
 
 
-def _around(score: Recording, first_beat: float, last_beat: float) -> MidiFile:
-    """The score without the notes that lie far outside a passage."""
-    far = (n for n in score.notes if not first_beat - _CONTEXT_BEATS <= n.beat <= last_beat + _CONTEXT_BEATS)
-    dropped = {place for note in far for place in (note.on, note.off)}
+def _with_only(score: Recording, notes: Iterable[RecordedNote]) -> MidiFile:
+    dropped = {place for note in set(score.notes).difference(notes) for place in (note.on, note.off)}
     tracks = [
         [e for i, e in enumerate(track) if (t, i) not in dropped] for t, track in enumerate(score.song.tracks)
     ]
     return replace(score.song, tracks=tracks)
 
 
-def _counterparts(wanted: Sequence[Played], played: Sequence[Played]) -> list[int]:
-    """For each wanted note, the index of the nearest on its key. `played` is in order of key, then time."""
-    keys = np.array([(note.channel * 128 + note.pitch) * 1e6 + note.beat for note in played])
-    between = (keys[:-1] + keys[1:]) / 2
-    return [
-        int(i) for i in np.searchsorted(between, [(n.channel * 128 + n.pitch) * 1e6 + n.beat for n in wanted])
-    ]
+def _counterparts(wanted: Sequence[Played], among: Sequence[Played | RecordedNote]) -> NDArray[np.intp]:
+    """For each wanted note, the index of the nearest on its key."""
+    ours, theirs = (
+        np.array([(note.channel * 128 + note.pitch) * 1e6 + note.beat for note in notes])
+        for notes in (wanted, among)
+    )
+    order = theirs.argsort(kind="stable")
+    return order[np.searchsorted((theirs[order][:-1] + theirs[order][1:]) / 2, ours)]

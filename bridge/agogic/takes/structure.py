@@ -1,7 +1,7 @@
 """What listening hears in a score: its chords, voices, grace notes, beats, bars and phrases."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
@@ -24,18 +24,9 @@ class Structure:
     def __init__(self, score: Recording, markers: Iterable[tuple[float, str]] = ()) -> None:
         """`markers` are (beat, text), beside the score's own."""
         self._metre = score.metre
-        self._sheet = sheet.Sheet(_marks(score, markers))
-        self._sheet.complete, self._sheet.known_beat = True, inf
-        self._heard: dict[RecordedNote, sheet.Note] = {}
-        for beat, notes in groupby(score.notes, lambda note: snap(note.beat)):
-            pace, bar = score.tempo.ms_per_beat_at(beat), score.metre.bar_at(beat)
-            onset = self._sheet.append(score.tempo.ms_at(beat), beat, True, pace, bar)
-            for note in notes:
-                length = note.end_beat - note.beat
-                heard = sheet.Note(
-                    onset, note.channel, note.pitch, note.velocity, note.player, note.drum, length
-                )
-                onset.notes.append(self._heard.setdefault(note, heard))
+        self._sheet, self._heard = sheet_of(
+            score, score.notes, _marks(score, markers), score.tempo.ms_per_beat_at
+        )
         self._written = {heard: note for note, heard in self._heard.items()}
 
     def beat_of(self, note: RecordedNote) -> float:
@@ -96,6 +87,28 @@ class Structure:
             next((b for b in side if metrical_strength(b, bar) >= PULSE), None) for side in (earlier, later)
         )
         return start if first is None else first, end if last is None else min(last, end)
+
+
+def sheet_of(
+    score: Recording,
+    notes: Iterable[RecordedNote],
+    marks: sheet.Marks,
+    ms_per_beat_at: Callable[[float], float],
+) -> tuple[sheet.Sheet, dict[RecordedNote, sheet.Note]]:
+    """Some of a score's notes as a whole piece, and each note there."""
+    whole, heard = sheet.Sheet(marks), {}
+    whole.complete, whole.known_beat = True, inf
+    for beat, chord in groupby(notes, lambda note: snap(note.beat)):
+        pace, last = ms_per_beat_at(beat), whole.last
+        time_ms = last.time_ms + (beat - last.beat) * last.ms_per_beat if last else beat * pace
+        onset = whole.append(time_ms, beat, True, pace, score.metre.bar_at(beat))
+        for note in chord:
+            length = note.end_beat - note.beat
+            heard[note] = sheet.Note(
+                onset, note.channel, note.pitch, note.velocity, note.player, note.drum, length
+            )
+            onset.notes.append(heard[note])
+    return whole, heard
 
 
 def _marks(score: Recording, more: Iterable[tuple[float, str]]) -> sheet.Marks:

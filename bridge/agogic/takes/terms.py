@@ -9,7 +9,8 @@ from agogic.models.rules.rule import DUR, Gap, Rule, Stress, Timing
 from agogic.models.table import lookup, models
 from agogic.presets.preset import Cue, Date, Preset
 
-_FACTORS = ("dur", "amp", "duroff")
+FACTORS = ("dur", "amp", "duroff")
+NOT_PROPORTIONAL = ("score-legato", "final-ritardando", "kth-inegales", "ensemble-swing")  # to their k
 
 
 class Term(NamedTuple):
@@ -28,7 +29,7 @@ class Term(NamedTuple):
 
     @property
     def factor(self) -> bool:
-        return self.path.partition("/")[2] in _FACTORS
+        return self.path.partition("/")[2] in FACTORS
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -67,7 +68,7 @@ def _rule_terms() -> Iterator[Term]:
     for name, rule in models().items():
         if not isinstance(rule, Rule) or name in _LEFT_OUT:
             continue
-        factors = [param.name for param in rule.params if param.name in _FACTORS]
+        factors = [param.name for param in rule.params if param.name in FACTORS]
         yield from (Term(f"{name}/amp", 2, "level") if f == "amp" else Term(f"{name}/{f}") for f in factors)
         if not factors:
             timed = isinstance(rule, Timing | Gap) or name in _TIME_ONLY

@@ -158,6 +158,7 @@ class TouchCharacter(Model):
     name = "touch"
     group = "Articulation rules"
     needs = Needs(pitch=True, onsets_ahead=1)
+    articulates = True
     params = (choice("character", ("none", *_ADJECTIVES), "How the notes are joined and let go"),)
 
     def release(self, release: Release, settings: Settings, scene: Scene) -> None:
