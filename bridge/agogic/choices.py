@@ -1,7 +1,7 @@
 """What a user chooses for one run, checked alike for the commands and the Python API."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Any
 
@@ -10,6 +10,7 @@ from agogic.errors import AgogicError, quoted
 from agogic.models.parameters import Value, parse_number
 from agogic.music.keys import format_keys, parse_keys
 from agogic.music.metre import MetreMap, parse_metre
+from agogic.presets.casting import Cast, cast_preset, parse_cast, with_cast
 from agogic.presets.library import load_preset
 from agogic.presets.notation import format_channels, parse_channels, parse_path
 from agogic.style.style import Style
@@ -23,9 +24,10 @@ class Choices:
     performance: str | None  # which one, in an MPM file
     live: Mapping[str, Value]  # from --set and --seed
     setup: Setup
+    casts: tuple[Cast, ...] = ()  # from --part
 
     def style(self) -> Style:
-        return Style(load_preset(self.preset, self.performance), self.live)
+        return Style(cast_preset(load_preset(self.preset, self.performance), self.casts), self.live)
 
     def options(self) -> dict[str, Any]:
         """The same, as the keywords of `agogic.render`."""
@@ -54,14 +56,22 @@ def parse_choices(
     drums: str | None = None,
     keyswitches: str | None = None,
     player: str | None = None,
+    parts: Iterable[str] = (),
 ) -> Choices:
     setup = parse_setup(lookahead, tempo, max_late, meter, drums, keyswitches)
     stated = [
         *values,
         *((path, value) for path, value in (("seed", seed), ("player", player)) if value is not None),
     ]
-    live = parse_values(stated, Style(load_preset(preset, performance))) if stated else {}
-    return Choices(preset, performance, live, setup)
+    choices = Choices(preset, performance, {}, setup, parse_casts(parts))
+    return replace(choices, live=parse_values(stated, choices.style())) if stated else choices
+
+
+def parse_casts(parts: Iterable[str]) -> tuple[Cast, ...]:
+    casts: tuple[Cast, ...] = ()
+    for text in parts:
+        casts = with_cast(casts, parse_cast(text))
+    return casts
 
 
 def parse_setup(

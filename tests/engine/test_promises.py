@@ -1,7 +1,7 @@
 """The promises, for random streams, presets, lookaheads and transport."""
 
 from collections import defaultdict
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from random import Random
 
 import pytest
@@ -244,7 +244,11 @@ def test_a_mono_synth_gets_every_join_and_bend_as_written(random, preset, lookah
     out = Stage(style(preset, seed=random.randrange(99)), lookahead_ms).play(written, clock(30)).out
 
     def outline(events):
-        return [(m[0], m[1]) for _, m in events if is_note(m) and 50 <= m[1] < 90]
+        """For each start and end, how many notes have started."""
+        line = [m for _, m in events if is_note(m) and 50 <= m[1] < 90]
+        return dict(
+            zip((m[:2] for m in line), accumulate(map(midi.is_note_on, line), initial=0), strict=False)
+        )
 
     def bent_notes(events):
         """For each bend, the latest note struck."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from math import inf, isfinite
 from typing import TYPE_CHECKING
 
-from agogic.api.presets import PresetLike, style_of
+from agogic.api.presets import Parts, PresetLike, style_of
 from agogic.choices import parse_setup, parse_values
 from agogic.clock.stated import StatedPosition
 from agogic.clock.timeline import Place
@@ -37,6 +37,7 @@ class Humanizer:
         lookahead_ms: float = 80,
         values: Mapping[str, object] | None = None,
         seed: int | None = None,
+        parts: Parts | None = None,
         meter: str | None = None,
         max_late_ms: float = 120,
         drums: str | int | None = None,
@@ -44,7 +45,7 @@ class Humanizer:
     ) -> None:
         setup = parse_setup(str(lookahead_ms), "follow", max_late_ms, meter, drums, keyswitches)
         self._position = StatedPosition()
-        self._drive(Engine(setup, style_of(preset, values, seed), self._position))
+        self._drive(Engine(setup, style_of(preset, values, seed, parts), self._position))
 
     def _drive(self, engine: Engine) -> None:
         self._engine = engine

@@ -4,15 +4,17 @@ from collections.abc import Mapping
 from os import PathLike, fspath
 from pathlib import Path
 
-from agogic.choices import parse_values
+from agogic.choices import parse_casts, parse_values
 from agogic.errors import AgogicError, quoted
 from agogic.models import table
 from agogic.models.parameters import Param
 from agogic.presets import library
+from agogic.presets.casting import cast_preset
 from agogic.presets.preset import Preset
 from agogic.style.style import Style
 
 PresetLike = str | PathLike[str] | Preset
+Parts = Mapping[str | int, str | PathLike[str]]  # channels or a track's name: who plays them
 
 
 def load_preset(name_or_path: str | PathLike[str], performance: str | None = None) -> Preset:
@@ -29,7 +31,10 @@ def parameters() -> dict[str, Param]:
     return {path: param for path, param in table.parameters().items() if param.live}
 
 
-def style_of(preset: PresetLike, values: Mapping[str, object] | None, seed: int | None) -> Style:
-    style = Style(preset if isinstance(preset, Preset) else load_preset(preset))
+def style_of(
+    preset: PresetLike, values: Mapping[str, object] | None, seed: int | None, parts: Parts | None = None
+) -> Style:
+    casts = parse_casts(f"{who}={player}" for who, player in (parts or {}).items())
+    style = Style(cast_preset(preset if isinstance(preset, Preset) else load_preset(preset), casts))
     stated = dict(values or {}) | ({} if seed is None else {"seed": seed})
     return style.with_values(parse_values(stated.items(), style)) if stated else style

@@ -6,7 +6,7 @@ from io import BytesIO
 from os import PathLike, fspath
 from typing import TYPE_CHECKING
 
-from agogic.api.presets import PresetLike, style_of
+from agogic.api.presets import Parts, PresetLike, style_of
 from agogic.choices import parse_setup
 from agogic.engine.reports import Played
 from agogic.engine.setup import Setup
@@ -58,6 +58,7 @@ def render(
     *,
     values: Mapping[str, object] | None = None,
     seed: int | None = None,
+    parts: Parts | None = None,
     lookahead: str | float | None = None,
     tempo: str = "follow",
     meter: str | None = None,
@@ -68,7 +69,7 @@ def render(
 ) -> Take:
     """Play a MIDI file. The options are those of `agogic render`; `progress` is told each share done."""
     setup = parse_setup(lookahead, tempo, max_late, meter, drums, keyswitches)
-    return Take(_read(source), style_of(preset, values, seed), setup, progress)
+    return Take(_read(source), style_of(preset, values, seed, parts), setup, progress)
 
 
 def _read(source: object) -> MidiFile:

@@ -14,6 +14,7 @@ from agogic.errors import AgogicError
 COMMANDS = (
     "run",
     "render",
+    "tracks",
     "demo",
     "check",
     "presets",

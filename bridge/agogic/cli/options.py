@@ -1,5 +1,6 @@
 """The flags that `run`, `render` and `demo` share."""
 
+import sys
 from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any
@@ -9,17 +10,26 @@ import click
 from agogic.choices import Choices, parse_choices
 from agogic.errors import AgogicError, quoted
 
-_NAMED = ("seed", "lookahead", "tempo", "max_late", "meter", "drums", "keyswitches", "player")
+_NAMED = ("seed", "lookahead", "tempo", "max_late", "meter", "drums", "keyswitches", "player", "parts")
 
 Callback = Callable[..., Any]
 
 
-def performance_options(default_lookahead: str | None) -> Callable[[Callback], Callback]:
+def performance_options(
+    default_lookahead: str | None, default_preset: str = "natural"
+) -> Callable[[Callback], Callback]:
     """Give a command the shared flags, gathered into its argument `choices`. None looks at the whole file."""
     usual = default_lookahead or "whole file"
     flags = [
         click.option(
-            "--preset", default="natural", metavar="NAME|FILE", show_default=True, help="How to play."
+            "--preset", default=default_preset, metavar="NAME|FILE", show_default=True, help="How to play."
+        ),
+        click.option(
+            "--part",
+            "parts",
+            multiple=True,
+            metavar="CHANNELS|TRACK=PRESET",
+            help="Give a part its own player, such as 10=drums; repeatable.",
         ),
         click.option("--performance", metavar="NAME", help="Which performance of an MPM file."),
         click.option(
@@ -71,6 +81,9 @@ def take_choices(flags: dict[str, Any]) -> Choices:
     """Remove the shared flags from a command's arguments, and check them."""
     preset, performance, settings = flags.pop("preset"), flags.pop("performance"), flags.pop("settings")
     named = {name: flags.pop(name) for name in _NAMED}
+    if sum(word.partition("=")[0] == "--preset" for word in sys.argv) > 1:
+        cure = "To give channels players of their own, use --part, such as --part 10=drums"
+        click.echo(f"agogic: warning: only the last --preset counts. {cure}", err=True)
     return parse_choices(preset, performance, _split_settings(settings), **named)
 
 

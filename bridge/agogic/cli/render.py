@@ -50,7 +50,7 @@ def command(files: tuple[Path, ...], choices: Choices, into: Path | None, report
 
 def _render_one(source: Path, target: Path, choices: Choices, report: Path | None) -> None:
     gc.disable()  # the process ends before there is anything to free
-    preset = choices.style().preset
+    preset = choices.style().preset  # with its parts cast
     check_outputs([source, *preset.sources], target, [report])
     with _progress_of(source) as progress:
         take = render(source, preset, progress=progress, **choices.options())

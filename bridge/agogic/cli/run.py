@@ -142,7 +142,13 @@ def command(
 
 def _remember(memory: ResumeFile | None, daemon: Daemon, final: bool = False) -> None:
     if memory:
-        memory.keep(daemon.control.preset_name, daemon.control.live, daemon.control.bindings, final=final)
+        memory.keep(
+            daemon.control.preset_name,
+            daemon.control.live,
+            daemon.control.bindings,
+            final,
+            daemon.control.casts,
+        )
         daemon.say(*memory.messages())
 
 

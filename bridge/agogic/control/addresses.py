@@ -16,9 +16,10 @@ class Address(NamedTuple):
 ADDRESSES = {
     "preset": Address("s", "Choose a preset by name", readable=True),
     "morph-target": Address("s", "The preset that morph leads to; empty for the preset's own", readable=True),
+    "cast": Address("s", "Give channels a player, such as 10=drums or 1-2=piano; 10= takes that back"),
     "emotion": Address("ff", "Activity and valence at once, for an XY pad", readable=True),
     "new-take": Address("", "Go on to the next seed"),
-    "revert": Address("", "Drop the values set live, except amount, variation, bypass, seed and push"),
+    "revert": Address("", "Drop the values set live, except the amounts, variation, bypass, seed and push"),
     "panic": Address("", "Drop what is waiting and silence every channel"),
     "tap": Address("", "In lead: tap the tempo"),
     "start": Address("", "In lead: start the transport"),

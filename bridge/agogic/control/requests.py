@@ -11,6 +11,8 @@ from agogic.control.state import ControlState
 from agogic.engine.commands import Command, Panic, Tap, Transport
 from agogic.errors import AgogicError, nearest, quoted
 from agogic.models.parameters import Kind, Param, Value
+from agogic.presets.casting import parse_cast, with_cast
+from agogic.presets.library import load_named
 
 _MAX_BAR = 100_000
 _COMPLAINTS_AT_ONCE, _COMPLAIN_EVERY_S = 3, 10.0
@@ -117,10 +119,21 @@ class Requests:
 
     def _name(self, address: str, name: str) -> None:
         state = self.state
-        if address == "forget":
+        if address == "cast":
+            self._cast(name)
+        elif address == "forget":
             state.bind(tuple(binding for binding in state.learned if binding.path != name))
         elif self.read(address) != [name]:  # so that a controller may repeat what it is told
             {"preset": state.choose, "morph-target": state.morph_to, "learn": state.learn}[address](name)
+
+    def _cast(self, text: str) -> None:
+        cast, casts = parse_cast(text), self.state.casts
+        if cast.preset:
+            load_named(cast.preset)  # a sender on the network may name presets, but no files
+        undone = text.endswith("=")
+        self.state.cast(
+            tuple(each for each in casts if each.name != cast.name) if undone else with_cast(casts, cast)
+        )
 
     def _set_emotion(self, arguments: Sequence[object]) -> None:
         params = [self.state.params[path] for path in EMOTION_PATHS if path in self.state.params]

@@ -10,6 +10,7 @@ from typing import Any, Self
 from agogic.errors import AgogicError
 from agogic.midi import CHANNELS
 from agogic.models.parameters import Value
+from agogic.presets.casting import MAX_CASTS, Cast
 from agogic.presets.preset import Binding
 from agogic.style.style import Style
 
@@ -27,6 +28,8 @@ class SavedState:
     values: Mapping[str, object]  # set by hand
     bindings: tuple[Binding, ...]  # learned
     morph_target: str = ""
+    casts: tuple[Cast, ...] = ()
+    first_casts: tuple[Cast, ...] = ()
 
     def encode(self) -> bytes:
         document = {
@@ -38,7 +41,10 @@ class SavedState:
         }
         if self.morph_target:
             document["morph"] = self.morph_target
-        return json.dumps(document, indent=1).encode()
+        for key, casts in (("casts", self.casts), ("asked casts", self.first_casts)):
+            if casts:
+                document[key] = [asdict(each) for each in casts]
+        return json.dumps(document, indent=1, default=sorted).encode()
 
     @classmethod
     def decode(cls, data: bytes, name: str = "the saved state") -> Self:
@@ -52,9 +58,21 @@ class SavedState:
             playing, morph_target = state["preset"], state.get("morph", "")
             if not all(isinstance(each, str) for each in (preset, performance or "", playing, morph_target)):
                 raise TypeError
+            casts, first_casts = (
+                tuple(_cast(**each) for each in state.get(key, ())[:MAX_CASTS])
+                for key in ("casts", "asked casts")
+            )
             bindings = tuple(_binding(**each) for each in state["bindings"])
             return cls(
-                preset, performance, {**first_values}, playing, {**state["live"]}, bindings, morph_target
+                preset,
+                performance,
+                {**first_values},
+                playing,
+                {**state["live"]},
+                bindings,
+                morph_target,
+                casts,
+                first_casts,
             )
         except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
             raise AgogicError(f"{name} is damaged") from None
@@ -72,6 +90,13 @@ class SavedState:
 def plain_values(live: Mapping[str, Value]) -> dict[str, float | str]:
     """In their order, which decides between a macro and a value that it drives."""
     return {path: value if isinstance(value, int | float) else str(value) for path, value in live.items()}
+
+
+def _cast(channels: Any, preset: Any, track: Any, drums: Any, keyswitches: Any) -> Cast:
+    if not (isinstance(preset, str) and isinstance(track, str) and drums in (None, True, False)):
+        raise TypeError
+    keys = None if keyswitches is None else frozenset(keyswitches) & frozenset(range(128))
+    return Cast(frozenset(channel for channel in CHANNELS if channel in channels), preset, track, drums, keys)
 
 
 def _binding(controller: Any, path: Any, channel: Any, low: Any, high: Any) -> Binding:

@@ -16,6 +16,7 @@ from agogic.control.state import ControlState
 from agogic.control.ticker import Ticker
 from agogic.live.link import Link, drain
 from agogic.models.parameters import Value
+from agogic.presets.casting import Cast, cast_preset
 from agogic.presets.library import is_path, load_named, load_preset
 from agogic.presets.preset import Binding, Preset
 from agogic.presets.watch import Watcher
@@ -98,6 +99,10 @@ class Control:
         return self._state.learned
 
     @property
+    def casts(self) -> tuple[Cast, ...]:
+        return self._state.casts
+
+    @property
     def ignored(self) -> int:
         """How many OSC messages were junk, or came from a sender that is not allowed."""
         return self._requests.ignored
@@ -122,17 +127,20 @@ class Control:
                 style.live,
                 state.learned,
                 state.morph_name,
+                state.casts,
+                first.casts,
             )
 
         return self._call(gather)
 
     def restore(self, saved: SavedState) -> None:
         def take_up() -> None:
-            first = load_preset(saved.preset, saved.performance)
+            first = cast_preset(load_preset(saved.preset, saved.performance), saved.casts)
             at_hand = {"", first.name, *(each.name for each in first.programs.values())}
             for name in {saved.playing, saved.morph_target} - at_hand:
                 load_named(name)  # if it is missing, nothing has been changed yet
             self._choices = replace(self._choices, preset=saved.preset, performance=saved.performance)
+            self._watcher.recast(saved.casts)
             self._state.restore(saved, self._watch_first(), is_path(saved.preset))
 
         self._call(take_up)
@@ -154,10 +162,18 @@ class Control:
             on_preset=lambda preset: soon(self._state.reloaded, preset),
             on_error=lambda error: soon(self._state.failed, error),
             on_names=lambda names: soon(self._show_presets),
+            casts=self._choices.casts,
         )
         first = self._choices
         self._state = ControlState(
-            self._watch_first(), first.live, self._link, self._watch, is_path(first.preset), first.performance
+            self._watch_first(),
+            first.live,
+            self._link,
+            self._watch,
+            is_path(first.preset),
+            first.performance,
+            first.casts,
+            self._watcher.recast,
         )
         self._requests = Requests(self._state, first.setup.lead)
         if self._first_bindings:

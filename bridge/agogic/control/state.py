@@ -14,10 +14,11 @@ from agogic.control.addresses import EMOTION_PATHS
 from agogic.control.command_queue import CommandQueue
 from agogic.control.saved_state import SavedState
 from agogic.engine.commands import Learn, SetBindings, SetValue
-from agogic.engine.reports import Notice, PresetChosen, Pressed
+from agogic.engine.reports import Notice, PresetChosen, Pressed, RoleChosen
 from agogic.errors import AgogicError, quoted
 from agogic.live.link import Link
 from agogic.models.parameters import Param, Value
+from agogic.presets.casting import Cast, cast_preset, with_parts
 from agogic.presets.library import hosted, load_named, preset_names
 from agogic.presets.preset import BUTTONS, Binding, Preset
 from agogic.presets.saving import save_preset
@@ -51,8 +52,10 @@ class ControlState:
         follow: Callable[[str], Preset],
         from_file: bool = False,
         performance: str | None = None,
+        casts: tuple[Cast, ...] = (),
+        recast: Callable[[tuple[Cast, ...]], Preset] | None = None,
     ) -> None:
-        """`follow` loads a preset by name and watches it from then on."""
+        """`follow` loads a preset by name and watches it from then on. `recast` changes its players."""
         self.surfaces: list[Surface] = []
         self.queue = CommandQueue(link)
         self.messages: deque[str] = deque(maxlen=_MAX_MESSAGES)  # for the terminal
@@ -65,8 +68,11 @@ class ControlState:
         self.followed = preset  # the one whose file is being watched
         self.set_list = preset  # its programs and bindings stay while other presets play
         self.performance = performance  # which one it is, of an MPM file
+        self.casts = casts  # the players chosen by hand, which outlast a change of preset
+        self.roles: dict[int, str] = {}  # by channel, as the engine has found them
+        self._recast = recast or (lambda casts: cast_preset(with_parts(self.followed, ()), casts))
         self._link = link
-        self._follow = follow
+        self._follow = follow if recast else lambda name: cast_preset(follow(name), self.casts)
         self._chosen = preset  # as its file has it
         self._morph_target: Preset | None = None  # in place of the preset's own
         self._unsettled: dict[str, Value] = {}
@@ -106,6 +112,17 @@ class ControlState:
         self._chosen, self._morph_target = program, None
         self._restyle(kept_over_change(self.style))
 
+    def cast(self, casts: tuple[Cast, ...]) -> None:
+        """Replace all the players chosen by hand. If one cannot be loaded, nothing changes."""
+        if track := next((cast.track for cast in casts if cast.track and cast not in self.casts), None):
+            raise AgogicError(f"a port has no tracks; cast {quoted(track)} by its channel")
+        on_program = self._chosen.name != self.followed.name
+        self._note_followed(self._recast(casts))
+        self.casts = casts
+        self._chosen = (self._program(self._chosen.name) if on_program else None) or self.followed
+        paths = set(Style(self._chosen).paths())
+        self._restyle({path: value for path, value in self.style.live.items() if path in paths})
+
     def resume(self, name: str) -> None:
         """Go on with another preset under the set list, and with all live values."""
         if name:
@@ -118,7 +135,7 @@ class ControlState:
         programs = {each.name: each for each in (*first.programs.values(), first)}
         morph_target = _morph_target(saved.morph_target)
         self.followed, self.performance, self.error = first, saved.performance, ""
-        self.set_list = first
+        self.set_list, self.casts = first, saved.casts
         self.first_file = first.name if from_file else ""
         self._chosen = programs.get(saved.playing) or self._load(saved.playing)
         self._morph_target = morph_target
@@ -204,10 +221,22 @@ class ControlState:
                 case PresetChosen(name) if program := self._program(name):
                     self._chosen, self._morph_target = program, None
                     self._take_up(Style(program, kept_over_change(self.style)))
+                case RoleChosen(channel, role):
+                    self._note_role(channel, role)
                 case Pressed(button, time_ms):
                     self.on_press(button, time_ms)
                 case Notice(text):
                     self.notify(text)
+
+    def _note_role(self, channel: int, role: str) -> None:
+        self.roles[channel] = role
+        self.settled = style = self.style.with_roles(self.roles)
+        part = style.for_channel(channel).part
+        if part.plays or part.automatic or not part.name:
+            self.notify(
+                f"channel {channel + 1} looks like: {role}. {(part.preset or style.preset).name} plays it"
+            )
+        self.show_all()
 
     def show_all(self) -> None:
         for surface in self.surfaces:
@@ -223,6 +252,7 @@ class ControlState:
             self.set_list = preset
         elif self.set_list.programs:
             preset = hosted(preset, self.set_list)
+            self.set_list = with_parts(self.set_list, [part for part in preset.parts if part.by_hand])
         self.followed = preset
 
     def _program(self, name: str) -> Preset | None:
@@ -245,7 +275,7 @@ class ControlState:
         self._take_up(style)
 
     def _take_up(self, style: Style) -> None:
-        self.settled = style
+        self.settled = style.with_roles(self.roles)
         self.params = {path: style.param(path) for path in style.paths()}
         self.show_all()
 

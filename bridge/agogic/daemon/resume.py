@@ -13,6 +13,7 @@ from agogic.disk.atomic import write_atomically
 from agogic.disk.text import read_bytes
 from agogic.errors import AgogicError
 from agogic.models.parameters import Value
+from agogic.presets.casting import Cast, cast_preset
 from agogic.presets.library import load_named
 from agogic.presets.preset import Binding
 from agogic.style.style import Style
@@ -45,20 +46,38 @@ class ResumeFile:
             saved, asked = SavedState.decode(read_bytes(self.path), str(self.path)), self._choices
             self.bindings = saved.bindings
             same_preset = (saved.preset, saved.performance) == (asked.preset, asked.performance)
-            if same_preset and saved.first_values == plain_values(asked.live):
+            if (
+                same_preset
+                and saved.first_values == plain_values(asked.live)
+                and saved.first_casts == asked.casts
+            ):
                 return self._take_up(style, saved)
         except AgogicError as error:
             self._messages.append(f"cannot resume, so starting afresh: {error}")
         return self._choices
 
     def keep(
-        self, preset: str, live: Mapping[str, Value], bindings: tuple[Binding, ...], final: bool = False
+        self,
+        preset: str,
+        live: Mapping[str, Value],
+        bindings: tuple[Binding, ...],
+        final: bool = False,
+        casts: tuple[Cast, ...] = (),
     ) -> None:
         """Write these if they have changed: at most once a second, so that a killed run loses little."""
         if not final and monotonic() - self._written_s < _WRITE_INTERVAL_S:
             return
         asked = self._choices
-        saved = SavedState(asked.preset, asked.performance, asked.live, preset, live, bindings)
+        saved = SavedState(
+            asked.preset,
+            asked.performance,
+            asked.live,
+            preset,
+            live,
+            bindings,
+            casts=casts,
+            first_casts=asked.casts,
+        )
         if (now := saved.encode()) != self._kept:
             self._written_s = monotonic()
             self._write(now)
@@ -78,10 +97,10 @@ class ResumeFile:
                 program = preset
             else:
                 choices = replace(choices, preset=preset, performance=None)
-        live = saved.values_for(style)
+        live = saved.values_for(Style(cast_preset(style.preset, saved.casts)))
         self.program = program
         self._messages.append(f"resumed {preset}; values set by hand: {len(live)}")
-        return replace(choices, live=live)
+        return replace(choices, live=live, casts=saved.casts)
 
     def _write(self, data: bytes) -> None:
         try:

@@ -46,7 +46,7 @@ class Admission:
     def _press(self, source: InputChannel, time_ms: float, message: bytes, tag: int) -> None:
         note = self._pairing.press(source, time_ms, message, tag, CHORD_MS)
         self.notes += 1
-        self._players.hear_note(source.channel, message[1])
+        self._players.hear_note(time_ms, source.channel, message[1])
         if not self._whole_file and self.full():
             note.drop()
             return
@@ -55,6 +55,8 @@ class Admission:
             self.unperformed += 1
         else:
             self._writer.begin(note, time_ms)
+            assert note.written
+            self._players.hear_written(note.written)
 
     def queue(self, source: InputChannel | None, time_ms: float, message: bytes, tag: int) -> None:
         if self.full(2 if source and is_switch(message) else 1):

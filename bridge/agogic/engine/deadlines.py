@@ -107,6 +107,8 @@ class Deadlines:
                     break
                 if isinstance(item, Incoming) and not item.releases:
                     self._consumed(item)
+        if self._mixer.target is not self._aimed:  # the band has been cast anew
+            self.aim(note.start_ms)
         self.decider.strike(note)
         if not self._whole_file:
             self.endings.consider(note, self._time.now_ms)

@@ -77,7 +77,7 @@ class IdleWatch:
         if self._concluded or not self._notes or style.bypass or not style.everyone.amount:
             return
         self._concluded = True
-        causes = list(self._sitting_out(style))
+        causes = list(self._sitting_out(style)) or list(self._starved(style))
         if not (
             self._changed or causes or self._explained or self._preset.name == "deadpan" or style.programs
         ):
@@ -90,7 +90,12 @@ class IdleWatch:
             self._point_to_switches()
 
     def _sitting_out(self, style: Style) -> Iterator[str]:
-        models = {use.model for each in style.part_styles if each.amount for use in each.active}
+        models = {
+            use.model
+            for each in style.part_styles
+            if each.amount and each.part.channels
+            for use in each.active
+        }
 
         def named(wanted: Callable[[Needs], bool]) -> str:
             return ", ".join(sorted(model.name for model in models if wanted(model.needs)))
@@ -102,16 +107,17 @@ class IdleWatch:
         if self._drums == self._notes and not self._changed and (names := named(lambda needs: needs.pitch)):
             yield f"there are only drums, so these sit out: {names}. Try --preset drums"
         for part in style.preset.parts:
-            if not style.preset.bare and not part.channels & self._channels and self._setup.ends:
+            if self._setup.ends and not (style.preset.bare or part.plays or part.channels & self._channels):
                 yield f"the part {part.name} has no notes on its channels. `agogic tracks` shows which play"
-        yield from self._starved(style)
 
     def _starved(self, style: Style) -> Iterator[str]:
         """Those that can do nothing at all. `agogic check` also names those that could do more."""
         lookahead_ms = self._setup.lookahead_ms
         if lookahead_ms >= LOOKAHEADS_MS["studio"] or self._follower:
             return
-        uses = [use for each in style.part_styles if each.amount for use in each.active]
+        uses = [
+            use for each in style.part_styles if each.amount and each.part.channels for use in each.active
+        ]
         wishes = {wish.model for wish in starved(style, lookahead_ms)}
         if lookahead_ms <= SETTLE_MS:  # no note can be cut short, or be early
             idle = {

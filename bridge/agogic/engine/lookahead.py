@@ -23,6 +23,7 @@ def share_lookahead(setup: Setup, style: Style, ms_per_beat: float, pushing: boo
         return Shares(0.0, EARLY_DRIFT_MS)
     free_ms = setup.lookahead_ms - setup.margin_ms
     part_styles = style.part_styles + (style.morph_target.part_styles if style.morph_target else [])
+    part_styles = [each for each in part_styles if each.part.channels]
     notes_ms = max(_earliness_ms(part_style, ms_per_beat) for part_style in part_styles)
     drifting = pushing or any(use.cues for part_style in part_styles for use in part_style.tempo)
     wish_ms = max(min(setup.lookahead_ms / 2, _USUAL_EARLY_MS), notes_ms + drifting * EARLY_DRIFT_MS)

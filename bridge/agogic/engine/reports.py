@@ -14,6 +14,14 @@ class PresetChosen:
 
 
 @dataclass(frozen=True)
+class RoleChosen:
+    """A preset that casts by itself has decided what a channel is."""
+
+    channel: int
+    role: str
+
+
+@dataclass(frozen=True)
 class Pressed:
     """A bound controller pressed this button."""
 
@@ -28,7 +36,7 @@ class Notice:
     text: str
 
 
-Report = SetValue | SetBindings | PresetChosen | Pressed | Notice
+Report = SetValue | SetBindings | PresetChosen | RoleChosen | Pressed | Notice
 
 
 class Played(NamedTuple):

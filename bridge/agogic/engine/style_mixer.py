@@ -9,7 +9,7 @@ from math import floor
 
 from agogic import midi
 from agogic.engine.commands import Automate, SetBindings, SetStyle, SetValue
-from agogic.engine.reports import PresetChosen, Pressed, Report
+from agogic.engine.reports import PresetChosen, Pressed, Report, RoleChosen
 from agogic.models.noise import stream, uniform
 from agogic.models.parameters import Kind
 from agogic.music.sheet import Onset
@@ -40,6 +40,8 @@ class StyleMixer:
         self.target = style  # where everything is heading
         self.learning: str | None = None
         self.learned: tuple[Binding, ...] = ()
+        self.stated_roles = style.channel_roles  # what a whole file has shown
+        self.roles = dict(style.channel_roles)  # by channel
         self._report = report
         self._host = style  # the set list: its programs and bindings stay while other presets play
         self._glides: dict[str, tuple[float, float]] = {}  # path: from what, since when
@@ -61,6 +63,11 @@ class StyleMixer:
         self._changes = [*self._changes, _Fade(self._now(time_ms), time_ms)][-_MAX_CHANGES:]
         self._glides.clear()
         self._aim(style)
+
+    def cast(self, channel: int, role: str) -> None:
+        self.roles[channel] = role
+        self._aim(self.target)
+        self._report(RoleChosen(channel, role))
 
     def learn(self, path: str | None) -> None:
         self.learning = path
@@ -130,7 +137,8 @@ class StyleMixer:
         return mix
 
     def _aim(self, style: Style) -> None:
-        self.target, self._steady, self._current_ms = style, None, None
+        self.target = style.with_roles(self.roles)
+        self._steady = self._current_ms = None
 
     def _now(self, time_ms: float) -> Style:
         """The target, with gliding values where they have got to."""

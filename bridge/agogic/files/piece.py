@@ -12,6 +12,7 @@ from agogic.engine.reading.position import metre_in_force
 from agogic.engine.reports import Notice, Played
 from agogic.engine.setup import Setup
 from agogic.files.division import finer
+from agogic.files.lineup import cast_for
 from agogic.files.overlaps import Overlaps, TrackEvent
 from agogic.files.smf import META, Event, MidiFile
 from agogic.files.tempo import curved, stretched
@@ -31,6 +32,7 @@ class PlayedPiece:
     def __init__(
         self, song: MidiFile, style: Style, setup: Setup, progress: Progress, known: KnownPart | None
     ) -> None:
+        style = cast_for(style, song, setup.drums, setup.whole_file)
         self.leads = setup.lead and not style.passive
         self.notices: list[str] = []
         self.song, self._style, self._known = song, style, known

@@ -8,6 +8,7 @@ from agogic.models.base import Model
 from agogic.models.general import Change, Velocity
 from agogic.models.parameters import Kind, Param
 from agogic.models.table import models
+from agogic.music.roles import ROLES
 from agogic.presets.xmltree import Element
 
 VERSION = 1
@@ -78,6 +79,9 @@ FORMS = {
             "name": "Its name, as in part/NAME/amount",
             "channel": "Such as 2, or 1-4 7; all if left out",
             "keys": "One range, such as C1-B2; all if left out",
+            "track": "In a file: the channels of the tracks with this name",
+            "plays": f"Only the channels that turn out to be one of: {', '.join(ROLES)}",
+            "preset": "Who plays it: a preset's name or path, or auto for whoever would without this part",
             "drums": "on, off, or auto: channel 10 is drums",
             "solo": "on if its channel plays one note at a time and may be tuned by pitch bend",
         },

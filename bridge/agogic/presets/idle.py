@@ -68,4 +68,6 @@ def _shadowed(parts: tuple[Part, ...], own: Mapping[str, Element]) -> Iterator[s
 
 
 def _covers(first: Part, second: Part) -> bool:
+    if first.plays not in ("", second.plays) or second.track:
+        return False
     return first.channels >= second.channels and set(first.keys) >= set(second.keys)

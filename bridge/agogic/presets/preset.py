@@ -49,6 +49,11 @@ class Part:
     keyswitches: frozenset[int] | None = None  # None: the preset's
     values: Mapping[str, Value] = field(default_factory=dict)  # by path
     cues: Mapping[str, tuple[Cue, ...]] = field(default_factory=dict)  # by model
+    preset: "Preset | None" = None  # who plays it, in place of the preset that it is in
+    automatic: bool = False  # it is played by whoever would have its notes without it
+    plays: str = ""  # it takes only the channels that turn out to have this role in the band
+    track: str = ""  # it takes the channels of a file's tracks of this name
+    by_hand: bool = field(default=False, compare=False)  # it comes from no preset's file
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple, Protocol, TypeVar
 
-from agogic.errors import AgogicError, quoted
+from agogic.errors import AgogicError, nearest, quoted
 from agogic.models.parameters import Value, parse_length, parse_number
 from agogic.music.keys import parse_key_range, parse_keys
 from agogic.music.metre import Metre, MetreMap, parse_metre
+from agogic.music.roles import ROLES
 from agogic.presets.controls import read_bindings, read_macros
 from agogic.presets.entries import Definitions, Entries, by_name
 from agogic.presets.grammar import MAX_ENTRIES, MAX_PARTS, VERSION, check_form
@@ -19,6 +20,7 @@ from agogic.presets.preset import Part, Preset
 from agogic.presets.xmltree import Element
 
 T = TypeVar("T")
+AUTOMATIC = "auto"  # in place of a player's name
 
 
 class Reference(NamedTuple):
@@ -57,10 +59,12 @@ def read_preset(root: Element, files: Files) -> XmlPreset:
     base = _base(root, files)
     entries = Entries(root, base.definitions, partial(files.locate, origin=path))
     values, cues = entries.read(root)
-    parts = _parts(root, entries, base.parts)
+    parts = _parts(root, entries, base.parts, files)
+    players = [part.preset for part in parts if part.preset]
     part_names = [part.name for part in parts]
     macros = read_macros(root, base.macros, part_names)
     find = partial(files.find, origin=path)
+    played_from = (source for player in players for source in player.sources)
     preset = replace(
         _with_programs(base, root, find),
         name=path.stem,
@@ -73,7 +77,9 @@ def read_preset(root: Element, files: Files) -> XmlPreset:
         mpe_members=_members(root, "mpe", "channels", parse_channels, base.mpe_members),
         macros=macros,
         bindings=read_bindings(root, base.bindings, part_names, macros),
-        sources=tuple(dict.fromkeys((path, *(file for file, _ in entries.loaded), *base.sources))),
+        sources=tuple(
+            dict.fromkeys((path, *(file for file, _ in entries.loaded), *base.sources, *played_from))
+        ),
         definitions=entries.definitions,
         loaded=(*base.loaded, *entries.loaded),
         morph_link=_morph_link(root, find) or base.morph_link,
@@ -107,22 +113,32 @@ def _base(root: Element, files: Files) -> XmlPreset:
     return replace(XmlPreset(**vars(parent)), parent=parent, performance=performance)
 
 
-def _parts(root: Element, entries: Entries, inherited: tuple[Part, ...]) -> tuple[Part, ...]:
+def _parts(root: Element, entries: Entries, inherited: tuple[Part, ...], files: Files) -> tuple[Part, ...]:
     """New parts come first, so that they can take notes from inherited ones."""
     known = {part.name: part for part in inherited}
     own = {
-        name: _part(element, entries, known.get(name) or Part(name))
+        name: _part(element, entries, known.get(name) or Part(name), files)
         for name, element in by_name(root, "part", MAX_PARTS).items()
     }
     new = (part for part in own.values() if part.name not in known)
     return (*new, *(own.get(part.name, part) for part in inherited))
 
 
-def _part(element: Element, entries: Entries, base: Part) -> Part:
+def _part(element: Element, entries: Entries, base: Part, files: Files) -> Part:
+    def read_player(text: str) -> Preset:
+        return checked_player(files.read(files.find(text, element.document.path, not_itself=True)))
+
     values, cues = entries.read(element)
+    if (named := element.get("preset")) is not None:
+        automatic = named.strip().lower() == AUTOMATIC
+        player = None if automatic else element.require("preset", read_player)
+        base = replace(base, preset=player, automatic=automatic)
+    track = element.read("track", str.strip, base.track)
     return replace(
         base,
-        channels=element.read("channel", parse_channels, base.channels),
+        channels=element.read("channel", parse_channels, frozenset() if track else base.channels),
+        track=track,
+        plays=element.read("plays", _parse_role, base.plays),
         keys=element.read("keys", parse_key_range, base.keys),
         drums=element.read("drums", _parse_drums, base.drums),
         solo=element.read("solo", parse_switch, base.solo),
@@ -130,6 +146,18 @@ def _part(element: Element, entries: Entries, base: Part) -> Part:
         values={**base.values, **values},
         cues={**base.cues, **cues},
     )
+
+
+def checked_player(preset: Preset) -> Preset:
+    if any(part.preset for part in preset.parts):
+        raise AgogicError(f"{preset.name} casts parts itself, so it cannot play one; choose it as the preset")
+    return preset
+
+
+def _parse_role(text: str) -> str:
+    if (role := text.strip().lower()) not in ROLES:
+        raise AgogicError(f"{quoted(text)} is not a role in a band{nearest(role, ROLES)}")
+    return role
 
 
 def _parse_drums(text: str) -> bool | None:

@@ -10,12 +10,13 @@ from agogic.disk.atomic import write_atomically
 from agogic.errors import AgogicError, quoted
 from agogic.models.parameters import Value
 from agogic.models.table import split_part
+from agogic.presets.casting import is_song_wide
 from agogic.presets.library import FACTORY, Loader, files_in
-from agogic.presets.preset import Macro, Preset
+from agogic.presets.preset import Macro, Part, Preset
 from agogic.presets.reader import XmlPreset
 from agogic.presets.writer import preset_xml, reference
 
-_GESTURES = ("bypass", "push")  # nobody wants a preset that starts with these held
+_GESTURES = ("bypass", "push", "player")  # they belong to a moment or an instance, and not to a preset
 _WINDOWS_DEVICES = r"con|prn|aux|nul|com[0-9]|lpt[0-9]"
 
 
@@ -70,10 +71,17 @@ def with_values(preset: Preset, live: Mapping[str, Value]) -> Preset:
         part, rest = split_part(path)
         if rest not in _GESTURES and not rest.startswith("macro/"):
             by_part.setdefault(part, {})[rest] = value
+
+    def values_of(part: Part) -> dict[str, Value]:
+        """A live value reaches a part that has a player of its own, and a preset's value may not."""
+        shared = by_part.get(None, {}) if part.preset else {}
+        reaching = {path: value for path, value in shared.items() if not is_song_wide(path)}
+        return {**reaching, **part.values, **by_part.get(part.name, {})}
+
     return replace(
         preset,
         values={**preset.values, **by_part.get(None, {})},
-        parts=tuple(replace(p, values={**p.values, **by_part.get(p.name, {})}) for p in preset.parts),
+        parts=tuple(replace(part, values=values_of(part)) for part in preset.parts),
         macros=tuple(_where_it_stands(macro, live) for macro in preset.macros),
     )
 

@@ -18,6 +18,7 @@ from watchdog.observers import Observer
 from agogic import folders
 from agogic.disk.text import read_bytes
 from agogic.errors import AgogicError
+from agogic.presets.casting import Cast, cast_preset
 from agogic.presets.library import SUFFIXES, Loader, preset_names
 from agogic.presets.preset import Preset
 
@@ -42,6 +43,7 @@ class Watcher:
         on_preset: Callable[[Preset], object],
         on_error: Callable[[AgogicError], object],
         on_names: Callable[[list[str]], object] = lambda names: None,
+        casts: tuple[Cast, ...] = (),
     ) -> None:
         self._on_preset, self._on_error, self._on_names = on_preset, on_error, on_names
         self._chosen: _Attempt | None = None  # written by whoever loads
@@ -49,6 +51,8 @@ class Watcher:
         self._latest: _Attempt | None = None
         self._names = preset_names()
         self._folder_stamp: object = None
+        self._casts = casts
+        self._uncast: Load | None = None
         self._stopping = Event()
         self._alarm = _Alarm()
         self._thread = Thread(target=self._run, name="presets", daemon=True)
@@ -59,6 +63,11 @@ class Watcher:
 
     def load_named(self, name: str) -> Preset:
         return self._choose(lambda loader: loader.load_named(name))
+
+    def recast(self, casts: tuple[Cast, ...]) -> Preset:
+        """Load the followed preset again with these players, whose files are then followed too."""
+        assert self._uncast
+        return self._choose(self._uncast, casts)
 
     def __enter__(self) -> Self:
         with suppress(OSError):
@@ -73,10 +82,12 @@ class Watcher:
         self._thread.join()
         self._alarm.stop()
 
-    def _choose(self, recipe: Load) -> Preset:
-        attempt = _Attempt(recipe)
+    def _choose(self, recipe: Load, new_casts: tuple[Cast, ...] | None = None) -> Preset:
+        casts = self._casts if new_casts is None else new_casts
+        attempt = _Attempt(lambda loader: cast_preset(recipe(loader), casts, loader))
         if isinstance(attempt.outcome, AgogicError):
             raise attempt.outcome
+        self._uncast, self._casts = recipe, casts
         self._chosen = attempt
         self._alarm.ringing.set()
         return attempt.outcome

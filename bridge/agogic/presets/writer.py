@@ -18,7 +18,7 @@ from agogic.presets.grammar import VERSION
 from agogic.presets.library import FACTORY, preset_files
 from agogic.presets.notation import format_channels, format_date, format_number
 from agogic.presets.preset import Binding, Cue, Date, Macro, Part, Preset
-from agogic.presets.reader import XmlPreset
+from agogic.presets.reader import AUTOMATIC, XmlPreset
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DRUMS = {None: "auto", True: "on", False: "off"}
@@ -77,6 +77,9 @@ class _Writer:
         attributes = {
             "name": part.name,
             "channel": _if_changed(format_channels(part.channels), format_channels(base.channels)),
+            "track": _if_changed(part.track, base.track),
+            "plays": _if_changed(part.plays, base.plays),
+            "preset": _if_changed(_player_of(part), _player_of(base)),
             "keys": _if_changed(format_keys(part.keys), format_keys(base.keys)),
             "drums": _if_changed(_DRUMS[part.drums], _DRUMS[base.drums]),
             "solo": _if_changed(_DRUMS[part.solo], _DRUMS[base.solo]),
@@ -169,6 +172,10 @@ def _limit(path: str, number: float) -> str:
         return format_number(number)
     param = lookup(path)
     return param.format(param.coerce(number))
+
+
+def _player_of(part: Part) -> str | None:
+    return _name_of(part.preset) if part.preset else AUTOMATIC if part.automatic else None
 
 
 def _name_of(preset: Preset) -> str:

@@ -53,7 +53,7 @@ class PartStyle:
     ) -> None:
         self.part = part
         self.keyswitches = preset.keyswitches if part.keyswitches is None else part.keyswitches
-        self._cues = {**preset.cues, **part.cues}
+        self._cues = {**(part.preset.cues if part.preset else {}), **preset.cues, **part.cues}
         self.uses = self._make_uses(values, before)
         if steered := _steered(values, self.uses):
             self.uses = self._make_uses({**values, **steered}, before)
@@ -75,6 +75,7 @@ class PartStyle:
         self.active = sorted(active, key=lambda use: (use.model.order, use.model.name))
         drummer = self.use_of("drummer")
         self.finds_kit = bool(drummer.active and drummer.undated.find and not drummer.undated.channel)
+        self.drums = True if part.drums is None and part.preset and self.finds_kit else part.drums
         self.drummer_channel: int = drummer.undated.channel - 1 if drummer.active else -1
         self.acts = bool(self.amount and (self.active or self.velocities != (1, 127)))
         timed = [use for use in self.uses.values() if "elapsed_ms" in _hooks_of(use.model)]
@@ -124,7 +125,7 @@ class PartStyle:
         uses = {}
         for model, own in stated.items():
             old = before.uses.get(model) if before else None
-            unchanged = old if old and old.stated == own else None
+            unchanged = old if old and old.stated == own and old.cues is self._cues.get(model, ()) else None
             uses[model] = unchanged or ModelUse(models()[model], own, self._cues.get(model, ()))
         return uses
 

@@ -6,7 +6,9 @@ from agogic.errors import AgogicError, nearest, quoted
 from agogic.midi import CHANNELS
 from agogic.models.parameters import Param, Value
 from agogic.models.table import lookup, parameters, split_part
+from agogic.presets.casting import is_song_wide
 from agogic.presets.preset import Macro, Part, Preset
+from agogic.style.cast_parts import effective_parts, player_values
 from agogic.style.part_style import PartStyle
 
 _AMOUNTS = ("timing-amount", "dynamics-amount", "length-amount")
@@ -21,17 +23,24 @@ class Style:
     """Its values never change, so any thread may read them."""
 
     def __init__(
-        self, preset: Preset, live: Mapping[str, Value] | None = None, before: "Style | None" = None
+        self,
+        preset: Preset,
+        live: Mapping[str, Value] | None = None,
+        before: "Style | None" = None,
+        roles: Mapping[int, str] | None = None,
     ) -> None:
         """`live` lies over the preset; of a macro and a value that it drives, the later counts.
 
-        `before` is a style of the same preset, whose unchanged settings are kept.
+        `before` is a style of the same preset, whose unchanged settings are kept. `roles` are by channel.
         """
         self.preset = preset
         self.live: Mapping[str, Value] = dict(live or {})
         self._macros = {f"macro/{macro.name}": macro for macro in preset.macros}
+        self.channel_roles: Mapping[int, str] = dict(roles or {})
+        self.casts_itself = any(part.plays for part in preset.parts)
+        parts = (*effective_parts(preset.parts, self.channel_roles), _EVERYONE)
+        self._parts = {part.name: part for part in parts}
         self._stated = self._gather()
-        parts = (*preset.parts, _EVERYONE)
         olds = before.part_styles if before else [None] * len(parts)
         self.part_styles: list[PartStyle] = [
             PartStyle(part, preset, self._values_for(part), old)
@@ -48,7 +57,7 @@ class Style:
         self.idle = not any(part_style.acts for part_style in self.part_styles)
         self.morph_target: Style | None = None
         if preset.morph_target:
-            self.morph_target = Style(preset.morph_target, self.live, before and before.morph_target)
+            self.morph_target = Style(preset.morph_target, self.live, before and before.morph_target, roles)
         self.programs: Mapping[int, Style] = (
             before.programs if before else {number: Style(other) for number, other in preset.programs.items()}
         )
@@ -65,7 +74,12 @@ class Style:
 
     def with_values(self, values: Mapping[str, Value]) -> "Style":
         kept = {path: value for path, value in self.live.items() if path not in values}
-        return Style(self.preset, {**kept, **values}, self)
+        return Style(self.preset, {**kept, **values}, self, self.channel_roles)
+
+    def with_roles(self, roles: Mapping[int, str]) -> "Style":
+        if not self.casts_itself or roles == self.channel_roles:
+            return self
+        return Style(self.preset, self.live, self, roles)
 
     def for_key(self, channel: int, pitch: int) -> PartStyle:
         if not self.preset.parts:
@@ -107,6 +121,8 @@ class Style:
         if path in self._macros:
             return self.live.get(path, self._macros[path].default)
         part, rest = split_part(path)
+        if part in self._parts and rest not in _MULTIPLIED:
+            return self._values_for(self._parts[part]).get(rest, self.param(path).default)
         scopes = (part,) if rest in _MULTIPLIED else (part, None)
         stated = (self._stated[scope][rest] for scope in scopes if rest in self._stated.get(scope, ()))
         return next(stated, self.param(path).default)
@@ -121,7 +137,9 @@ class Style:
 
     def _gather(self) -> dict[str | None, dict[str, Value]]:
         """Every stated value, by part name; None holds the global ones."""
-        stated: dict[str | None, dict[str, Value]] = {p.name: dict(p.values) for p in self.preset.parts}
+        stated: dict[str | None, dict[str, Value]] = {
+            name: dict(part.values) for name, part in self._parts.items() if name
+        }
         stated[None] = dict(self.preset.values)
         resting = [(path, macro.default) for path, macro in self._macros.items()]
         for path, value in [*resting, *self.live.items()]:
@@ -134,6 +152,13 @@ class Style:
 
     def _values_for(self, part: Part) -> dict[str, Value]:
         shared, own = self._stated[None], self._stated.get(part.name, {})
+        if part.preset:
+            played = player_values(part.preset)
+            reaching = {
+                path: value for path, value in shared.items() if path in self.live or is_song_wide(path)
+            }
+            products = {path: played[path] * shared.get(path, 1.0) for path in _MULTIPLIED if path in played}
+            shared = played | reaching | products
         return shared | own | {path: shared.get(path, 1.0) * own[path] for path in _MULTIPLIED if path in own}
 
 

@@ -1,12 +1,14 @@
 """Who plays which key."""
 
+from agogic.engine.reading.caster import Caster
 from agogic.engine.reading.pairing import NotePairing
 from agogic.engine.reading.system_messages import declared_drums, reset_standard
 from agogic.engine.records import InputChannel
 from agogic.engine.setup import Setup
 from agogic.engine.style_mixer import StyleMixer
 from agogic.listening.kit import KitEvidence
-from agogic.midi import CHANNELS, DRUM_CHANNEL
+from agogic.midi import CHANNELS, DRUM_CHANNEL, PROGRAM
+from agogic.music.sheet import Note
 
 
 class Players:
@@ -18,6 +20,7 @@ class Players:
         self._declared: dict[int, bool] = {}  # by channel: whether the song says that it is drums
         self._kits: dict[int, KitEvidence] = {}  # of the channels that have played
         self._drums_heard = bool(setup.drums) or setup.has_drums
+        self._caster = Caster(mixer, lambda channel: self._kits[channel].likely)
 
     def hear(self, message: bytes) -> None:
         """Take any message but a note."""
@@ -26,10 +29,18 @@ class Players:
             self._declared.clear()
         elif declared := declared_drums(message, self._standard):
             self._declared[declared[0]] = declared[1]
+        elif message[0] & 0xF0 == PROGRAM and len(message) == 2:
+            self._caster.hear_program(message[0] & 0x0F, message[1])
 
-    def hear_note(self, channel: int, pitch: int) -> None:
-        (self._kits.get(channel) or self._kits.setdefault(channel, KitEvidence())).hear(pitch)
+    def hear_note(self, time_ms: float, channel: int, pitch: int) -> None:
+        (self._kits.get(channel) or self._kits.setdefault(channel, KitEvidence())).hear(time_ms, pitch)
         self._drums_heard = self._drums_heard or self._stated_drums(channel)
+        if self._mixer.target.casts_itself and self.zone_master(channel) is None:
+            self._caster.expect(channel, self._stated_drums(channel))
+
+    def hear_written(self, note: Note) -> None:
+        if self._mixer.target.casts_itself and self.zone_master(note.channel) is None:
+            self._caster.hear(note)
 
     def is_keyswitch(self, channel: int, pitch: int) -> bool:
         if pitch in self._mixer.target.for_key(channel, pitch).keyswitches:
@@ -57,7 +68,7 @@ class Players:
         master = self.zone_master(channel)
         home = channel if master is None else master
         part_style = self._mixer.target.for_key(channel, pitch)
-        drums = part_style.part.drums
+        drums = part_style.drums
         if drums is None:
             drums = self._stated_drums(home) or home == part_style.drummer_channel
             drums = drums or (part_style.finds_kit and self._is_the_kit(home))
