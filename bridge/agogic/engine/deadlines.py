@@ -67,6 +67,8 @@ class Deadlines:
 
     def deadline_ms(self) -> float:
         first_ms = self.waiting[0].start_ms if self.waiting else inf
+        if (pedal_ms := self.decider.pedals.next_ms) < first_ms:
+            first_ms = pedal_ms
         swell_ms, ending_ms = self.decider.swells.next_ms, self.endings.next_ms
         deadline_ms = (first_ms if first_ms < swell_ms else swell_ms) + self._time.foresight_ms
         return deadline_ms if deadline_ms < ending_ms else ending_ms
@@ -79,6 +81,8 @@ class Deadlines:
                 self._move_to(deadline_ms)
             if endings.next_ms == deadline_ms:
                 endings.run_next()
+            elif decider.pedals.next_ms + self._time.foresight_ms == deadline_ms:
+                decider.pedal(decider.pedals.next_ms)
             elif not waiting or decider.swells.next_ms < waiting[0].start_ms:
                 decider.swell(decider.swells.next_ms)
             elif isinstance(item := waiting.popleft(), MidiNote):

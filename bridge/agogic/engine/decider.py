@@ -22,6 +22,7 @@ from agogic.engine.sending.scheduler import Scheduler
 from agogic.engine.setup import Setup
 from agogic.engine.shaping.faults import Faults
 from agogic.engine.shaping.interpreter import Interpreter
+from agogic.engine.shaping.pedals import PedalMove, Pedals
 from agogic.engine.shaping.shared_time import SharedTime
 from agogic.engine.shaping.swells import Swells
 from agogic.engine.style_mixer import Mix, StyleMixer
@@ -48,6 +49,7 @@ class Decider:
         self._controllers, self._faults = Controllers(), Faults(notify)
         self.shared_time = SharedTime(setup, time, timeline, reading.position, self._faults)
         self.swells = Swells(reading.position, self._faults, self._controllers.pedalled)
+        self.pedals = Pedals(reading, mixer, self._faults, notify)
         self._interpreter = Interpreter(setup, timeline, reading.position, reading.players, self.shared_time)
         self.idle_watch = IdleWatch(setup, mixer, reading.follower, notify)
         self._grid_watch = None if timeline.exact else GridWatch(setup, notify)
@@ -59,6 +61,8 @@ class Decider:
         self._number = note.number
         plan = note.plan or self._plan(note)
         source, chord = note.source, note.moment.notes if note.moment else []
+        if moves := self.pedals.strike(note):
+            self._move_pedals(moves, note.start_ms)
         wish_ms, message = note.start_ms + self._delay_ms + plan.offset_ms, note.message
         if plan.plain:
             if source in self._controllers.borrowed:
@@ -103,6 +107,8 @@ class Decider:
     def message(self, event: Incoming, plain: bool) -> Outgoing:
         self._number, source = event.number, event.source
         self._reach(event.start_ms)
+        if event.switch:
+            self._move_pedals(self.pedals.hear(event), event.start_ms)
         channel, follows = source.channel if source else 0, event.follows
         offset_ms = None
         if follows and follows.stage is not NoteStage.DROPPED and (follows.plan or follows.moment):
@@ -130,17 +136,29 @@ class Decider:
                 factors = self.swells.factors(note, time_ms, self._time.now_ms, mix)
                 held = self.swells.holds(source, time_ms)
                 messages = self._controllers.swell(source, factors) if held or not factors else []
-            if messages:
-                offset_ms = self._message_offset_ms(source.channel, time_ms) or 0.0
-                for message in messages:
-                    event = Incoming(self._number, source, message, note.tag, time_ms)
-                    self._scheduler.message(event, time_ms + self._delay_ms + offset_ms, message, source)
+            for message in messages:
+                self._add(source, message, note.tag, time_ms)
+
+    def pedal(self, time_ms: float) -> None:
+        self._move_pedals(self.pedals.poll(time_ms, self._time.now_ms), time_ms)
 
     def forget(self) -> list[bytes]:
         """Drop all that was decided, and return what gives the user's own controllers back."""
         self.swells.forget()
+        self.pedals.forget()
         self._lags.clear()
         return self._controllers.restore()
+
+    def _move_pedals(self, moves: list[PedalMove], time_ms: float) -> None:
+        for source, message, tag in moves:
+            self._add(source, message, tag, time_ms)
+            self.idle_watch.see_change()
+
+    def _add(self, source: InputChannel, message: bytes, tag: int, time_ms: float) -> None:
+        """Send a controller of our own, as if it were written at `time_ms`."""
+        offset_ms = self._message_offset_ms(source.channel, time_ms) or 0.0
+        event = Incoming(self._number, source, message, tag, time_ms)
+        self._scheduler.message(event, time_ms + self._delay_ms + offset_ms, message, source)
 
     def _reach(self, time_ms: float) -> None:
         """Settle the onsets up to a message. A whole file goes one further, to know the way there."""

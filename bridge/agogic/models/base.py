@@ -57,6 +57,16 @@ class Swing(NamedTuple):
     room_beats: float = 0.0  # if set, a player who is alone plays runs evenly whose notes are closer
 
 
+class Pedalling(NamedTuple):
+    """What the sustain pedal does at a chord. It is handed back at the next, unless the pedal has rested."""
+
+    press_ms: float | None  # it is lifted, and goes down so long after the chord; None leaves it be
+    ring_ms: float  # how long it stays down once every key is up
+    beat: float
+    classes: int  # a bit for each pitch class struck since it was lifted
+    bass: int  # and the lowest pitch
+
+
 @dataclass(frozen=True)
 class Needs:
     position: bool = False  # sits out while the song position is unknown
@@ -132,6 +142,12 @@ class Model:
 
     def swell(self, beat: float, settings: Settings, scene: Scene) -> tuple[int, float] | None:
         """A controller to ride under held notes, and the factor on the user's own value of it."""
+        return None
+
+    def pedal(
+        self, chord: Sequence[Note], last: Pedalling | None, settings: Settings, scene: Scene
+    ) -> Pedalling | None:
+        """Work the sustain pedal for a part's chord, on all its channels. None lifts it."""
         return None
 
     def steer(self, settings: Settings) -> Mapping[str, float]:

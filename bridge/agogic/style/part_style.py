@@ -24,6 +24,7 @@ _HOOKS = (
     "bend",
     "lag_ms",
     "swell",
+    "pedal",
     "elapsed_ms",
 )
 _IDENTITIES, _PLAYERS = 2**19, 2**12  # a name moves each player's number by whole sets of players
@@ -39,6 +40,7 @@ class Hooks:
         self.strike, self.release, self.finish = doing("strike"), doing("release"), doing("finish")
         self.stretch, self.closing, self.bend = doing("stretch_ms"), doing("closing_ms"), doing("bend")
         self.swing, self.lag, self.swell = doing("swing"), doing("lag_ms"), doing("swell")
+        self.pedal = doing("pedal")
         self.warps = bool(self.swing or self.bend)
 
 
@@ -78,6 +80,7 @@ class PartStyle:
         self.drums = True if part.drums is None and part.preset and self.finds_kit else part.drums
         self.drummer_channel: int = drummer.undated.channel - 1 if drummer.active else -1
         self.acts = bool(self.amount and (self.active or self.velocities != (1, 127)))
+        self.pedals = bool(self.length) and any("pedal" in _hooks_of(use.model) for use in active)
         timed = [use for use in self.uses.values() if "elapsed_ms" in _hooks_of(use.model)]
         self.own_tempo = [use for use in timed if use.model.name in part.cues]
         self.tempo = [use for use in self.active if use in timed]

@@ -58,6 +58,9 @@ class Style:
         self.morph_target: Style | None = None
         if preset.morph_target:
             self.morph_target = Style(preset.morph_target, self.live, before and before.morph_target, roles)
+        self.pedals: bool = any(part_style.pedals for part_style in self.part_styles) or bool(
+            self.morph_target and self.morph_target.pedals
+        )
         self.programs: Mapping[int, Style] = (
             before.programs if before else {number: Style(other) for number, other in preset.programs.items()}
         )
