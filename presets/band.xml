@@ -6,6 +6,7 @@
   </about>
   <listening scope="bars"/>
   <sync k="0"/>
+  <velocity stray="6"/>
 
   <accent depth="12"/>
   <high-loud k="0.6" curve="compressed"/>

@@ -69,7 +69,7 @@ class _Debt:
         return zeroth - 4 * aged / span_beats + 3 * aged_twice / span_beats**2
 
 
-class _Fit:
+class _LimitFit:
     """Makes the rules' rubato smaller as a whole where it is too large, so that it keeps its shape.
 
     A limiter would hold it flat at the limit, and then let it snap back.
@@ -109,7 +109,7 @@ class Drift:
         self.behind_ms = 0.0  # not to be paid back
         self._latest = (-inf, 0.0)  # the last offset given, and for when
         self._squeezed_ms = -inf
-        self._debt, self._fit = _Debt(), _Fit()
+        self._debt, self._fit = _Debt(), _LimitFit()
         self._before = self._last = (-inf, 0.0, 0.0)  # an onset's time, what is owed, and `behind_ms`
         self._payback_ms = 1.0
         self._push = _Push(0.0, 0.0, -inf)

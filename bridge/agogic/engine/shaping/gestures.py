@@ -11,7 +11,7 @@ _CLOSE_MS = 35.3
 _LONGEST_MS = 160.3  # anything longer is a roll or a run, and follows the beat
 
 
-class _Gesture(NamedTuple):
+class _CloseNotes(NamedTuple):
     first_ms: float
     last_ms: float
     offset_ms: float  # how far it has been moved
@@ -22,25 +22,25 @@ class Gestures:
     """Moves each as a whole, as its first note was moved. Engine's thread."""
 
     def __init__(self) -> None:
-        self._latest: dict[int, _Gesture] = {}  # by player
+        self._latest: dict[int, _CloseNotes] = {}  # by player
 
     def carry(self, chord: Sequence[tuple[Note, Plan]]) -> list[float]:
         """What to add to each note's offset."""
         player, onset_ms = chord[0][0].player, chord[0][0].onset.time_ms
-        gesture = self._latest.get(player, _Gesture(-inf, -inf, 0.0, False))
+        gesture = self._latest.get(player, _CloseNotes(-inf, -inf, 0.0, False))
         carried_ms = [0.0] * len(chord)
         for index in sorted(range(len(chord)), key=lambda index: chord[index][0].late_ms):
             note, plan = chord[index]
             time_ms, offset_ms = onset_ms + note.late_ms, plan.offset_ms
             gap_ms = time_ms - gesture.last_ms
             if plan.touch is None or plan.touch.rolled or plan.shares[-1].style.preset.bare:
-                gesture = _Gesture(-inf, -inf, 0.0, False)
+                gesture = _CloseNotes(-inf, -inf, 0.0, False)
             elif not -SAME_TICK_MS < gap_ms < _CLOSE_MS or time_ms - gesture.first_ms > _LONGEST_MS:
-                gesture = _Gesture(time_ms, time_ms, offset_ms, False)
+                gesture = _CloseNotes(time_ms, time_ms, offset_ms, False)
             elif gesture.begun or gap_ms > SAME_TICK_MS:
-                gesture = _Gesture(gesture.first_ms, time_ms, gesture.offset_ms, True)
+                gesture = _CloseNotes(gesture.first_ms, time_ms, gesture.offset_ms, True)
                 carried_ms[index] = gesture.offset_ms - offset_ms
             else:  # a chord
-                gesture = _Gesture(gesture.first_ms, time_ms, max(offset_ms, gesture.offset_ms), False)
+                gesture = _CloseNotes(gesture.first_ms, time_ms, max(offset_ms, gesture.offset_ms), False)
         self._latest[player] = gesture
         return carried_ms
