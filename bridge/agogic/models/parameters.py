@@ -14,6 +14,7 @@ from agogic.errors import AgogicError, nearest, quoted
 Value = Any  # a number, a word, a `Length`, or whatever a parameter's own reader returns; always immutable
 
 _NUMBER = r"[-+]?(?:[0-9]{1,20}\.?[0-9]{0,20}|\.[0-9]{1,20})(?:e[-+]?[0-9]{1,2})?"
+_MOST_FACTOR = 10  # a number with no unit and no larger a range is a factor, and may be given in percent
 _SWITCH_WORDS = {"on": 1, "true": 1, "yes": 1, "1": 1, "off": 0, "false": 0, "no": 0, "0": 0}
 
 
@@ -82,7 +83,10 @@ class Param:
             return length
         if not self.live:
             raise AgogicError(f"{self.name} can only be set in a preset")
-        number = parse_number(word, self.unit)
+        is_share = (
+            word.endswith("%") and self.kind is Kind.NUMBER and not self.unit and self.high <= _MOST_FACTOR
+        )
+        number = parse_number(word, "%") / 100 if is_share else parse_number(word, self.unit)
         self._check_range(number, text, f"{self.low:.10g} to {self.high:.10g} {self.unit}".strip())
         if self.kind is Kind.WHOLE and number != int(number):
             raise AgogicError(f"{quoted(text)} should be a whole number")
