@@ -18,6 +18,7 @@ COMMANDS = (
     "demo",
     "check",
     "presets",
+    "plugin",
     "doctor",
     "train",
     "reshape",
