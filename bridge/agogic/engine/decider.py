@@ -135,7 +135,8 @@ class Decider:
             else:
                 factors = self.swells.factors(note, time_ms, self._time.now_ms, mix)
                 held = self.swells.holds(source, time_ms)
-                messages = self._controllers.swell(source, factors) if held or not factors else []
+                enveloped = source in self.swells.enveloped
+                messages = self._controllers.swell(source, factors, enveloped) if held or not factors else []
             for message in messages:
                 self._add(source, message, note.tag, time_ms)
 
@@ -209,11 +210,23 @@ class Decider:
                 self._follower.join(notes)
             if mix := self._mix(note.start_ms, note.source.channel, note):
                 planned = self._interpret(notes, mix)
+                for each in notes if planned else ():
+                    self._lock(each, note.moment.notes)
         if not planned:
             for each in notes:
                 each.planned(Plan(self._drained_ms(note.source, note.start_ms), each.message[2], plain=True))
         assert note.plan
         return note.plan
+
+    def _lock(self, note: MidiNote, together: list[MidiNote]) -> None:
+        """Time a note from the one that it is locked to, which may have to be planned first."""
+        plan = note.plan
+        if not (plan and plan.touch and (lock := plan.touch.lock)):
+            return
+        for leader in together:
+            if (leader.twin or leader.written) is lock.leader and leader.stage is not NoteStage.DROPPED:
+                played_ms = leader.start_ms + (leader.plan or self._plan(leader)).offset_ms
+                self._interpreter.lock(plan, lock, played_ms - note.start_ms)
 
     def _interpret(self, notes: list[MidiNote], mix: Mix) -> bool:
         """False if a model failed."""
@@ -245,7 +258,9 @@ class Decider:
             factors = self.swells.factors(
                 note, note.start_ms, self._time.now_ms, self._mix(note.start_ms, source.channel)
             )
-            self._send_ahead(note, wish_ms, controllers.swell(source, factors))
+            self._send_ahead(
+                note, wish_ms, controllers.swell(source, factors, source in self.swells.enveloped)
+            )
             self.swells.hold(note, bool(factors) or self.swells.dated(plan))
 
     def _send_ahead(self, note: MidiNote, wish_ms: float, messages: list[bytes]) -> None:

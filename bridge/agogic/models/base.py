@@ -16,6 +16,14 @@ from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Note, Onset
 
 
+class LockedTo(NamedTuple):
+    """A wish to be timed from another player's note of the same onset, wherever that comes to be played."""
+
+    leader: Note
+    behind_ms: float
+    share: float  # of the way from the note's own time to that
+
+
 @dataclass(slots=True, eq=False)
 class Touch:
     """How one note is struck. Models add to it in turn."""
@@ -32,6 +40,8 @@ class Touch:
     timbre: tuple[bytes, ...] = ()  # sent ahead of the note when it differs from the last; see `Timbre`
     timbre_lead_ms: float = 0.0
     stated_velocity: float | None = None  # stands in for the written one
+    swing_share: float = 1.0  # of the band's swing that it takes, at both ends
+    lock: LockedTo | None = None
 
     def replace_velocity(self, velocity: float) -> None:
         self.velocity = self.stated_velocity = velocity
@@ -148,6 +158,12 @@ class Model:
         self, chord: Sequence[Note], last: Pedalling | None, settings: Settings, scene: Scene
     ) -> Pedalling | None:
         """Work the sustain pedal for a part's chord, on all its channels. None lifts it."""
+        return None
+
+    def envelope(
+        self, note: Note, elapsed_ms: float, settings: Settings, scene: Scene
+    ) -> tuple[int, float] | None:
+        """As `swell`, for a shape that follows a channel's latest note, and stays under a factor of 1."""
         return None
 
     def steer(self, settings: Settings) -> Mapping[str, float]:

@@ -25,6 +25,7 @@ _HOOKS = (
     "lag_ms",
     "swell",
     "pedal",
+    "envelope",
     "elapsed_ms",
 )
 _IDENTITIES, _PLAYERS = 2**19, 2**12  # a name moves each player's number by whole sets of players
@@ -34,13 +35,13 @@ class Hooks:
     """The models that have work to do, by the hook they do it in."""
 
     def __init__(self, uses: list[ModelUse]) -> None:
-        def doing(hook: str) -> list[ModelUse]:
-            return [use for use in uses if hook in _hooks_of(use.model)]
+        def doing(*hooks: str) -> list[ModelUse]:
+            return [use for use in uses if _hooks_of(use.model).intersection(hooks)]
 
         self.strike, self.release, self.finish = doing("strike"), doing("release"), doing("finish")
         self.stretch, self.closing, self.bend = doing("stretch_ms"), doing("closing_ms"), doing("bend")
-        self.swing, self.lag, self.swell = doing("swing"), doing("lag_ms"), doing("swell")
         self.pedal = doing("pedal")
+        self.swing, self.lag, self.swell = doing("swing"), doing("lag_ms"), doing("swell", "envelope")
         self.warps = bool(self.swing or self.bend)
 
 

@@ -8,6 +8,7 @@ from agogic.engine.records import InputChannel
 
 # With no value from the user: what a swell scales, leaving room to grow, and what the instrument began with.
 _SWELL_FROM = {midi.MODULATION: 64}
+_ENVELOPE_FROM = {midi.EXPRESSION: 127}  # an envelope needs no room, and must not turn the channel down
 _AT_REST = {midi.VOLUME: 100, midi.EXPRESSION: 127, midi.MODULATION: 0}
 _USUAL_SEMITONES, _MPE_SEMITONES = 2.0, 48.0
 
@@ -18,12 +19,14 @@ class _ChannelValues:
     their_choices: dict[int, bytes] = field(default_factory=dict)  # the last program and keyswitch, by kind
     their_bend: int = midi.BEND_CENTRE
     factors: dict[int, float] = field(default_factory=dict)  # by controller
+    enveloped: bool = False
     sent: dict[int, int] = field(default_factory=dict)
     detune: int = 0
     timbre: tuple[bytes, ...] = ()
 
     def scaled(self, controller: int) -> int:
-        value = self.theirs.get(controller, _SWELL_FROM.get(controller, 100))
+        unsent = _ENVELOPE_FROM if self.enveloped else _SWELL_FROM
+        value = self.theirs.get(controller, unsent.get(controller, 100))
         return min(round(value * self.factors[controller]), 127)
 
     def their_own(self, ours: bytes) -> bytes | None:
@@ -71,14 +74,14 @@ class Controllers:
     def pedalled(self, source: InputChannel) -> bool:
         return self._channels[source].theirs.get(midi.SUSTAIN, 0) >= 64
 
-    def swell(self, source: InputChannel, factors: dict[int, float]) -> list[bytes]:
+    def swell(self, source: InputChannel, factors: dict[int, float], enveloped: bool = False) -> list[bytes]:
         """Scale these controllers, and give back any others."""
         channel, messages = self._channels[source], []
         for controller in channel.factors.keys() - factors.keys():
             value = channel.theirs.get(controller, _AT_REST.get(controller, 0))
             if channel.sent.pop(controller) != value:
                 messages.append(bytes((midi.CONTROL | source.channel, controller, value)))
-        channel.factors = factors
+        channel.factors, channel.enveloped = factors, enveloped
         for controller in factors:
             self.borrowed.add(source)
             if channel.sent.get(controller) != (value := channel.scaled(controller)):

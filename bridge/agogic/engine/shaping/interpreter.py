@@ -20,7 +20,7 @@ from agogic.engine.shaping.gestures import Gestures
 from agogic.engine.shaping.shared_time import MOST_HURRIED, SharedTime
 from agogic.engine.shaping.swing import swung
 from agogic.engine.style_mixer import Mix
-from agogic.models.base import Release, Touch
+from agogic.models.base import LockedTo, Release, Touch
 from agogic.music.grid import snap
 from agogic.music.scene import Scene
 from agogic.music.sheet import Note, Onset
@@ -71,6 +71,16 @@ class Interpreter:
             if 0 <= onset.beat < 1 and onset.placed:  # a file has no time before its start, so nor has a port
                 since_start_ms = onset.beat * onset.ms_per_beat + onset.off_grid_ms + note.late_ms
                 plan.offset_ms = max(plan.offset_ms, -max(since_start_ms, 0.0))
+
+    def lock(self, plan: Plan, lock: LockedTo, leader_ms: float) -> None:
+        """Move a note, with its end, towards one that is played `leader_ms` after its written start."""
+        share = plan.shares[-1]
+        timing = share.weight * share.part_style.timing
+        moved_ms = (
+            lock.share * min(timing, 1.0) * (leader_ms + max(timing, 1.0) * lock.behind_ms - plan.offset_ms)
+        )
+        plan.offset_ms += moved_ms
+        plan.carried_ms += moved_ms
 
     def end_offset_ms(self, note: MidiNote, plan: Plan, end_ms: float, pedalled: bool) -> float:
         """For a note that is written to end at `end_ms`."""
@@ -124,8 +134,8 @@ class Interpreter:
         played, shared_ms = None, 0.0
         for (_, plan), touch, level in zip(notes, touches, meant, strict=True):
             moved = warped
-            if touch.delay_beats:
-                moved = self._warped(beat + touch.delay_beats, pace, hooks, scene, onset)
+            if touch.delay_beats or touch.swing_share != 1:
+                moved = self._warped(beat + touch.delay_beats, pace, hooks, scene, onset, touch.swing_share)
             moved += touch.roll_beats
             if moved != played:
                 played = moved
@@ -207,7 +217,7 @@ class Interpreter:
         end_beat = onset.beat + length
         played = onset.beat + touch.delay_beats + release.length_beats
         if hooks.warps:
-            played = self._warped(played, pace, hooks, scene, onset, is_end=True)
+            played = self._warped(played, pace, hooks, scene, onset, touch.swing_share, is_end=True)
         played += release.roll_beats
         own_ms = touch.move_ms + release.delay_ms
         if played != end_beat:
@@ -229,6 +239,7 @@ class Interpreter:
         hooks: Hooks,
         scene: Scene,
         near: Onset | None,
+        swing_share: float = 1.0,
         is_end: bool = False,
     ) -> float:
         """Where swing and rubato put `beat`. `near` is the note's own onset, or else the latest."""
@@ -239,7 +250,9 @@ class Interpreter:
             if use.cues and not use.model.active(settings):
                 continue
             if (wish := use.model.swing(written, ms_per_beat, settings, scene)) and wish.share != 0.5:
-                beat += swung(written, wish, scene.metre.bar_at(written), near, is_end) - written
+                beat += swing_share * (
+                    swung(written, wish, scene.metre.bar_at(written), near, is_end) - written
+                )
         for use in hooks.bend:
             settings = use.at(beat, scene.metre) if placed else use.undated
             if not use.cues or use.model.active(settings):

@@ -26,6 +26,7 @@ class Swells:
         self, position: SongPosition, faults: Faults, pedalled: Callable[[InputChannel], bool]
     ) -> None:
         self.next_ms = inf  # in written time
+        self.enveloped: set[InputChannel] = set()  # as of their last `factors`
         self._position, self._faults = position, faults
         self._held: dict[InputChannel, list[MidiNote]] = {}  # the latest is kept even after it has ended
         self._swelling: set[InputChannel] = set()
@@ -74,6 +75,7 @@ class Swells:
         )
         beat = place.beat if place and time_ms > note.start_ms else written.onset.beat
         moving = not place
+        self.enveloped.discard(note.source)
         try:
             for style, weight in mix:
                 part_style = style.for_key(written.channel, written.pitch)
@@ -82,7 +84,12 @@ class Swells:
                     moving = moving or settings.end_beat < inf
                     scene = part_style.scene(written.player, written.drum, metre)
                     factors = dict.fromkeys(use.ridden(scene), 1.0) | factors
-                    if swell := use.model.swell(beat, settings, scene):
+                    if swell := use.model.envelope(
+                        note.twin or written, time_ms - note.start_ms, settings, scene
+                    ):
+                        self.enveloped.add(note.source)
+                        moving = True
+                    if swell := swell or use.model.swell(beat, settings, scene):
                         factor = sane(max(swell[1], 0.0) ** (weight * part_style.dynamics))
                         factors[swell[0]] = factors.get(swell[0], 1.0) * factor
         except Exception as error:
