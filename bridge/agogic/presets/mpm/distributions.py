@@ -15,7 +15,8 @@ WALK_STEPS = 2048
 _DEFAULT_BASIS_MS = 100.0
 _NORMAL = NormalDist()
 
-Sample = Callable[[int, int], float]  # from a take's key and an index
+Sample = Callable[[int, int], float]  # from a take's key and an index; no closure, so that it pickles
+_Range = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -51,25 +52,33 @@ def triangular(low: float, high: float, mode: float, chance: float) -> float:
 
 def _uniform(element: Element) -> tuple[Sample, float, float]:
     low, high = _range(element, "limit")
-    return lambda key, index: low + uniform(key, index) * (high - low), low, high
+    return partial(_uniform_sample, low, high), low, high
+
+
+def _uniform_sample(low: float, high: float, key: int, index: int) -> float:
+    return low + uniform(key, index) * (high - low)
 
 
 def _gaussian(element: Element) -> tuple[Sample, float, float]:
     low, high = _range(element, "limit")
     deviation = max(number(element, "deviation.standard", None, 0, MAX_MS), 1e-9)
     below, above = _NORMAL.cdf(low / deviation), _NORMAL.cdf(high / deviation)
+    return partial(_gaussian_sample, deviation, (below, above), (low, high)), low, high
 
-    def sample(key: int, index: int) -> float:
-        chance = clamp(below + uniform(key, index) * (above - below), 1e-15, 1 - 1e-15)
-        return clamp(deviation * _NORMAL.inv_cdf(chance), low, high)
 
-    return sample, low, high
+def _gaussian_sample(deviation: float, chances: _Range, limits: _Range, key: int, index: int) -> float:
+    chance = clamp(_uniform_sample(*chances, key, index), 1e-15, 1 - 1e-15)
+    return clamp(deviation * _NORMAL.inv_cdf(chance), *limits)
 
 
 def _triangular(element: Element) -> tuple[Sample, float, float]:
     (low, high), clips = _range(element, "limit"), _range(element, "clip")
     mode = clamp(number(element, "mode", None, -MAX_MS, MAX_MS), low, high)
-    return lambda key, index: clamp(triangular(low, high, mode, uniform(key, index)), *clips), *clips
+    return partial(_triangular_sample, (low, high), mode, clips), *clips
+
+
+def _triangular_sample(limits: _Range, mode: float, clips: _Range, key: int, index: int) -> float:
+    return clamp(triangular(*limits, mode, uniform(key, index)), *clips)
 
 
 def _brownian(element: Element) -> tuple[Sample, float, float]:
@@ -87,7 +96,11 @@ def _listed(element: Element) -> tuple[Sample, float, float]:
     values = [number(each, "value", None, -MAX_MS, MAX_MS) for each in element.find_all("measurement")] or [
         0.0
     ]
-    return lambda key, index: values[index % len(values)], min(values), max(values)
+    return partial(_listed_sample, values), min(values), max(values)
+
+
+def _listed_sample(values: list[float], key: int, index: int) -> float:
+    return values[index % len(values)]
 
 
 def _range(element: Element, name: str) -> tuple[float, float]:
