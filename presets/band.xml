@@ -10,7 +10,7 @@
 
   <accent depth="12"/>
   <high-loud k="0.6" curve="compressed"/>
-  <imprecision timing="5 ms" velocity="4.5" colour="0.9"/>
+  <imprecision timing="5 ms" velocity="3.5" unevenness="4" colour="0.9"/>
 
   <part name="kit" plays="kit" preset="drums"/>
   <part name="bass" plays="bass" preset="bass"/>
