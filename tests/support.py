@@ -38,6 +38,13 @@ def need_rtmidi():
         missing("python-rtmidi or supriya-midi")
 
 
+def need_rtmidi_on_jack():
+    """supriya-midi brings a JACK library of its own, which speaks to no server here."""
+    need_rtmidi()
+    if not find_spec("rtmidi"):
+        pytest.skip("supriya-midi does not work on jackd2")
+
+
 def not_on_windows(reason):
     """A mark for a test that cannot run there."""
     return pytest.mark.skipif(sys.platform == "win32", reason=f"on Windows, {reason}")

@@ -1,12 +1,14 @@
-"""OSCQuery as its clients read it. The packets are a stand-in for libossia's, written from its source."""
+"""OSCQuery as its clients read it. Hand-made packets stand in for libossia's, written from its source."""
 
 import json
+import subprocess
 
 import pytest
 
 from agogic.control.packets import requests_in
 from agogic.engine.commands import Panic
 from tests.control.fixtures import PATIENCE_S, Controller, StateBench, get, packet, served, until, websocket
+from tests.support import program
 
 
 def tagged(address, tags, payload=b""):
@@ -59,3 +61,10 @@ def test_the_pad_works_at_its_leaf_and_at_its_first_address(name):
         controller.say(name, 0.5, -0.25)
         assert client.recv(PATIENCE_S) == packet(f"/agogic/{name}", 0.5, -0.25)
         assert get(bench.port, f"/agogic/{name}?VALUE") == (200, {"VALUE": [0.5, -0.25]})
+
+
+@pytest.mark.parametrize("tag", "NI")
+def test_liblos_nil_and_impulse_press_panic(tag):
+    with served() as bench:
+        subprocess.run([program("oscsend"), "127.0.0.1", str(bench.port), "/agogic/panic", tag], check=True)
+        assert until(bench.obey) == [Panic()]

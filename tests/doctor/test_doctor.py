@@ -7,7 +7,7 @@ import pytest
 from agogic import folders
 from tests.rig import Daemon, JackServer, Process
 from tests.rig.process import unique
-from tests.support import agogic, need_rtmidi, program
+from tests.support import agogic, need_rtmidi_on_jack, program
 
 PERIOD_MS = 1024 / 48
 
@@ -39,7 +39,7 @@ def test_a_loop_through_jack_takes_one_period(server):
 
 
 def test_a_loop_through_python_rtmidi_comes_back(server):
-    need_rtmidi()
+    need_rtmidi_on_jack()
     assert figure(doctor(server, "--backend", "rtmidi", "--loopback"), "latency") > 0
 
 

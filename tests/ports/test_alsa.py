@@ -1,14 +1,18 @@
-"""python-rtmidi on ALSA's sequencer, where there is one. These check behaviour, and never timing."""
+"""RtMidi on ALSA's sequencer, where there is one. These check behaviour, and never timing."""
 
+import ctypes
 import os
 import signal
+import struct
+import sys
 import time
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from tests.rig import Daemon, left_down, note_ons, process, wait_until
+from agogic.ports.rtmidi_client import RtClient
+from tests.rig import Daemon, Process, left_down, note_ons, process, wait_until
 from tests.support import agogic, need_rtmidi
 
 pytestmark = pytest.mark.skipif(not Path("/dev/snd/seq").exists(), reason="ALSA has no sequencer here")
@@ -26,21 +30,17 @@ class Device:
     """A port of another program: virtual, or connected to the daemon's port `other`."""
 
     def __init__(self, name, sends, other=None):
-        import rtmidi
-
-        self.heard = []
-        self.port = (rtmidi.MidiOut if sends else rtmidi.MidiIn)(rtmidi.API_LINUX_ALSA, name)
+        self.heard, self.port = [], RtClient(name, is_input=not sends)
         if not sends:
-            self.port.ignore_types(False, False, False)
-            self.port.set_callback(lambda event, _: self.heard.append((0, bytes(event[0]))))
+            self.port.listen(lambda message: self.heard.append((0, message)))
         if other:
-            self.port.open_port([other in each for each in self.port.get_ports()].index(True))
+            self.port.open(next(each for each in self.port.ports() if other in each), "port")
         else:
-            self.port.open_virtual_port("port")
+            self.port.open_virtual("port")
 
     def send(self, *messages):
         for message in messages:
-            self.port.send_message(message)
+            assert self.port.send(message)
 
     def holds(self, count):
         wait_until(lambda: len(left_down(self.heard)) == count, lambda: f"{count} down in {self.heard[-8:]}")
@@ -58,8 +58,8 @@ class Device:
 
     def close(self):
         if self.port:
-            self.port.close_port()
-            self.port.delete()
+            self.port.close()
+            self.port.native.delete()
             self.port = None
 
 
@@ -130,6 +130,59 @@ def test_after_a_kill_the_next_start_silences_what_was_left():
             daemon.stop(signal.SIGKILL)
         with run("--out", "synth", name=daemon.name):
             synth.holds(0)
+
+
+def send_events(address, *events):
+    """Through alsa-lib itself, as Qtractor does: no stream of bytes makes these types of event."""
+    alsa, handle, direct = ctypes.CDLL("libasound.so.2"), ctypes.c_void_p(), 253
+    assert alsa.snd_seq_open(ctypes.byref(handle), b"default", 1, 0) == 0
+    own = alsa.snd_seq_create_simple_port(handle, b"port", 1, 1 << 20)
+    for kind, parameter, value in events:
+        event = struct.pack("=BxxB8xxB2B4xIi", kind, direct, own, *address, parameter, value)
+        assert alsa.snd_seq_event_output_direct(handle, event) >= 0
+    alsa.snd_seq_close(handle)
+
+
+def test_wide_controllers_rpn_and_nrpn_come_through():
+    wanted = ["0107", "2168", "6500", "6400", "060c", "2600", "6301", "6202", "0603", "2604"]
+    with run() as daemon, closing(Device("synth", False, f"{daemon.name}:out")) as synth:
+        (port,) = (each for each in RtClient("finder", False).ports() if f"{daemon.name}:in" in each)
+        address = tuple(map(int, port.rpartition(" ")[2].split(":")))
+        send_events(address, (14, 1, 1000), (16, 0, 12 << 7), (15, 1 << 7 | 2, 3 << 7 | 4))
+        wait_until(lambda: len(synth.heard) >= len(wanted), lambda: f"more than {synth.heard}")
+    assert [message.hex() for _, message in synth.heard] == [f"b0{each}" for each in wanted]
+
+
+FLOOD = """
+import time
+from agogic.ports.rtmidi_ports import RtPort
+port = RtPort("flood", "out")
+port.offer()
+print("flooding", flush=True)
+while port.send(b"\\xb0\\x01\\x01"):
+    time.sleep(0.004)
+"""
+CLOSING = """
+import time
+from agogic.ports.rtmidi_ports import RtPort
+heard = []
+port = RtPort("closer", "in", heard.append)
+for number in range(30):
+    port.attach("flood")
+    before = len(heard)
+    while len(heard) == before:
+        time.sleep(0.01)
+    sum(range(200_000))  # holds the interpreter's lock, so that RtMidi's thread waits for it
+    port.close()
+    print("closed", flush=True)
+"""
+
+
+def test_closing_a_busy_input_does_not_freeze():
+    with Process([sys.executable, "-c", FLOOD]) as flood:
+        flood.wait_for("flooding")
+        with Process([sys.executable, "-c", CLOSING]) as closer:
+            closer.wait_for("closed", 30)
 
 
 def test_one_cable_both_ways_is_refused():

@@ -5,7 +5,7 @@ import subprocess
 from pathlib import Path
 
 from tests.rig.process import Process, unique
-from tests.support import AGOGIC, need_rtmidi, program
+from tests.support import AGOGIC, need_rtmidi, need_rtmidi_on_jack, program
 
 
 class Daemon(Process):
@@ -13,7 +13,7 @@ class Daemon(Process):
 
     def __init__(self, server, *flags, name=None, backend="jack", env=None, wait=True, **options):
         if backend != "jack":
-            need_rtmidi()
+            need_rtmidi_on_jack() if server else need_rtmidi()
         self.name = name or unique("agogic")
         command = [*AGOGIC, "run", "--backend", backend, "--name", self.name, "--osc-port", 0, *flags]
         super().__init__(command, env or server.env, **options)

@@ -1,1 +1,1 @@
-"""Real Ardour, through the daemon, into real FluidSynth. See `__main__`."""
+"""Agogic against real hosts and systems. See `__main__`."""

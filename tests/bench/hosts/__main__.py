@@ -1,9 +1,19 @@
-"""Real Ardour, through the daemon, into real FluidSynth, under jackd and under PipeWire.
+"""Agogic against the real other parties that are too slow or too large for CI.
 
-    python -m tests.bench.hosts [jackd|pipewire]
+    python -m tests.bench.hosts [PART]...        all of them by default, which takes about an hour
 
-Needs Debian's ardour, fluidsynth, timgm6mb-soundfont, jackd2, pipewire and pipewire-jack, and about three
-minutes in real time. Exits with 1 if a note is lost, left hanging or off Ardour's grid.
+jackd, pipewire   Ardour through the daemon into FluidSynth, on that server
+pipewire-clock    PipeWire's change of sample rate, and its bars and beats
+ardour            Ardour's song position without the flag, and Ardour following our clock
+muse              MusE following a conducted tempo
+hydrogen          Hydrogen as timebase master
+oscquery          python-oscquery as a client
+alsa              ALSA's sequencer, in an emulated machine
+windows           scripts\\demo and scripts\\test with Windows's Python, under Wine
+winmm             The daemon on WinMM's ports, under Wine in the emulated machine
+
+Needs Debian's ardour, fluidsynth, timgm6mb-soundfont, jackd2, pipewire, pipewire-jack, hydrogen, muse and
+xvfb, python-oscquery from PyPI, and what with-alsa and with-windows name. Exits with 1 if any part fails.
 """
 
 import os
@@ -23,9 +33,19 @@ from tests.bench.hosts.ardour import Ardour, scale
 from tests.bench.hosts.pipewire import pipewire
 from tests.bench.hosts.trial import record
 from tests.rig import RATE, JackServer, left_down, note_ons
-from tests.support import AGOGIC, program
+from tests.support import AGOGIC, ROOT, program
 
 SERVERS = ("jackd", "pipewire")
+_HERE = Path(__file__).parent
+_PYTEST = [sys.executable, "-m", "pytest", "-qs", "-p", "no:cacheprovider"]
+_ALSA, _WINDOWS = _HERE / "with-alsa", _HERE / "with-windows"
+COMMANDS = {
+    "pipewire-clock": [[*_PYTEST, _HERE / "check_pipewire.py"]],
+    **{name: [[*_PYTEST, _HERE / f"check_{name}.py"]] for name in ("ardour", "muse", "hydrogen", "oscquery")},
+    "alsa": [[_ALSA, *_PYTEST, "tests/ports/test_alsa.py"]],
+    "windows": [[_WINDOWS, r"scripts\demo", "--seconds", "3", "--no-browser"], [_WINDOWS, r"scripts\test"]],
+    "winmm": [[_WINDOWS, r"scripts\prepare"], [_ALSA, *_PYTEST, _HERE / "check_winmm.py"]],
+}
 _TRIES = 3  # for a recording without a dropout
 _MS = 1000 / RATE
 
@@ -33,26 +53,29 @@ _MS = 1000 / RATE
 def main(arguments):
     if arguments == ["--inside"]:
         return measure()
-    if not set(arguments) <= set(SERVERS):
+    if not set(arguments) <= {*SERVERS, *COMMANDS}:
         return __doc__
-    status = 0
-    for name in arguments or SERVERS:
+    failed = []
+    for name in arguments or [*SERVERS, *COMMANDS]:
         print(f"\n{name}", flush=True)
-        with TemporaryDirectory() as folder:
-            own = {f"XDG_{kind}_HOME": folder for kind in ("CONFIG", "STATE", "DATA", "CACHE")}
-            command = [
-                sys.executable,
-                "-m",
-                "tests.bench.hosts",
-                "--inside",
-            ]  # libjack is chosen at the start
-            if name == "jackd":
-                with JackServer() as server:
-                    status |= subprocess.call(command, env=server.env | own)
-            else:
-                with pipewire(Path(folder)) as env:
-                    status |= subprocess.call([program("pw-jack"), *command], env=env | own)
-    return status
+        if (
+            on_server(name)
+            if name in SERVERS
+            else any(subprocess.call(each, cwd=ROOT) for each in COMMANDS[name])
+        ):
+            failed.append(name)
+    return f"failed: {', '.join(failed)}" if failed else 0
+
+
+def on_server(name):
+    with TemporaryDirectory() as folder:
+        own = {f"XDG_{kind}_HOME": folder for kind in ("CONFIG", "STATE", "DATA", "CACHE")}
+        command = [sys.executable, "-m", "tests.bench.hosts", "--inside"]  # libjack is chosen at the start
+        if name == "jackd":
+            with JackServer() as server:
+                return subprocess.call(command, env=server.env | own)
+        with pipewire(Path(folder)) as env:
+            return subprocess.call([program("pw-jack"), *command], env=env | own)
 
 
 def measure():

@@ -17,7 +17,10 @@ _TRIES = 12
 _CONFIG = """<Ardour><Config>
   <Option name="send-midi-clock" value="1"/><Option name="stop-at-session-end" value="0"/>
   <Option name="clicking" value="1"/><Option name="use-click-emphasis" value="0"/>
-</Config></Ardour>"""
+</Config>%s</Ardour>"""
+_CHASE = """<TransportMasters current="MIDI Clock">
+  <TransportMaster type="MIDIClock" name="MIDI Clock" removeable="0" collect="1"/>
+</TransportMasters>"""
 _SHELL = """
 AudioEngine:set_backend("JACK", "%s", "")
 UI = ARDOUR.TransportRequestSource.TRS_UI
@@ -30,14 +33,15 @@ end
 
 
 class Ardour:
-    def __init__(self, env, folder):
+    def __init__(self, env, folder, chases=False):
         """Opens a project whose track `part` holds the scale, with its second bar as the loop."""
         self.name, self._folder = unique("ardour"), folder
         self._env = dict(env) | {"HOME": str(folder), "XDG_CONFIG_HOME": str(folder / ".config")}
         (folder / ".config/ardour7").mkdir(parents=True)
-        (folder / ".config/ardour7/config").write_text(_CONFIG)
+        (folder / ".config/ardour7/config").write_text(_CONFIG % (_CHASE * chases))
         (folder / "shell.lua").write_text(_SHELL % self.name)
         self.part, self.clock = f"{self.name}:part/midi_out 1", f"{self.name}:MIDI Clock out"
+        self.clock_in = f"{self.name}:MIDI Clock in"
         self.click = f"{self.name}:Click/audio_out 1"
         for attempt in range(_TRIES):  # as it starts, it often loses its connection to jackd 1.9.21
             try:

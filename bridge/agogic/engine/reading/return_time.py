@@ -28,7 +28,7 @@ class _Arrival(NamedTuple):
     pitch: int
 
 
-class _Fit(NamedTuple):
+class _Evidence(NamedTuple):
     hits: int  # one for each onset that is on the grid, and one for each that is in the known part
     plainness: int  # more for beats than for what lies between them
 
@@ -80,21 +80,21 @@ class ReturnTime:
                 if early_ms >= made_up_ms - _LONGEST_TRIP_MS:
                     yield early_ms
 
-    def _fit(self, early_ms: float) -> _Fit:
+    def _fit(self, early_ms: float) -> _Evidence:
         fits = [self._read(arrival, early_ms)[1] for arrival in self._arrivals]
-        return _Fit(*map(sum, zip(*fits, strict=True)))
+        return _Evidence(*map(sum, zip(*fits, strict=True)))
 
-    def _read(self, arrival: _Arrival, early_ms: float) -> tuple[float, _Fit]:
+    def _read(self, arrival: _Arrival, early_ms: float) -> tuple[float, _Evidence]:
         """How far after the grid it would be, and what speaks for reading it so."""
         place = self._timeline.place_at(arrival.time_ms + early_ms, arrival.time_ms)
         if not place:
-            return _ON_GRID_MS, _Fit(0, 0)
+            return _ON_GRID_MS, _Evidence(0, 0)
         known = self._is_known(arrival, step_of(place.beat))
         for rank, notes in enumerate(_GRIDS):
             miss_ms = (place.beat - round(place.beat * notes) / notes) * place.ms_per_beat
             if abs(miss_ms) < _ON_GRID_MS:
-                return miss_ms, _Fit(known + 1, len(_GRIDS) - rank)
-        return _ON_GRID_MS, _Fit(known, 0)
+                return miss_ms, _Evidence(known + 1, len(_GRIDS) - rank)
+        return _ON_GRID_MS, _Evidence(known, 0)
 
     def _is_known(self, arrival: _Arrival, step: int) -> bool:
         chord = self._known.chord(step) if self._known else []
