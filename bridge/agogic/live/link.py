@@ -39,17 +39,21 @@ class Link:
     """The first methods are for any other thread, and the rest for the engine's thread."""
 
     def __init__(self, engine: "Engine") -> None:
-        self.status = LiveStatus(engine.status(0.0), Health())  # replaced some twenty times a second
         self.audible = False  # whether the output is kept for `heard`
         self.overflows = 0
-        self.sending_ms = -inf  # the latest send for which the engine's thread has stayed awake
-        self.wake: Callable[[], None] = lambda: None  # rouses a backend that sleeps
-        self.trace = engine.trace  # whether to keep the notes for `played`
-        self._reports, self._played = engine.reports, engine.played
         self._commands: deque[Command] = deque()
         self._notices: deque[Report] = deque()
         self._heard: deque[tuple[float, bytes]] = deque()
         self._origin_s = perf_counter()
+        self.attach(engine)
+
+    def attach(self, engine: "Engine") -> None:
+        """Lead to this engine from now on. No engine's thread may be running."""
+        self.status = LiveStatus(engine.status(0.0), Health())  # replaced some twenty times a second
+        self.sending_ms = -inf  # the latest send for which the engine's thread has stayed awake
+        self.wake: Callable[[], None] = lambda: None  # rouses a backend that sleeps
+        self.trace = engine.trace  # whether to keep the notes for `played`
+        self._reports, self._played = engine.reports, engine.played
 
     def send(self, command: Command) -> bool:
         """Hand a command to the engine. False if too many are waiting."""
