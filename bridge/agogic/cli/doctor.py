@@ -16,6 +16,7 @@ from agogic.doctor import findings, round_trip
 from agogic.doctor.findings import Finding
 from agogic.doctor.survey import Configuration, System, survey
 from agogic.errors import AgogicError
+from agogic.plugin import installing
 from agogic.ports.backend import BACKENDS, Wiring
 from agogic.ports.names import stable
 
@@ -52,6 +53,9 @@ def command(
         _show(system)
     found = [*findings.in_systems(systems), *_check_instances(file, name, systems), *findings.in_presets()]
     found += findings.beside_settings(file or default_path())
+    for bundle in installing.installed():
+        _row("plug-in", str(bundle))
+        found += [Finding(*trouble) for trouble in installing.troubles(bundle)]
     if (timed or target) and (present := [system for system in systems if system.ports]):
         found += _time_round_trip(present[0], target, source)
 
