@@ -129,3 +129,8 @@ def test_flags_that_cannot_work_are_refused(tmp_path, monkeypatch, words, cause)
         write_midi(name, THEME.song)
     with pytest.raises(AgogicError, match=cause):
         command.main(["a.mid", "out.mid", *words.split()], standalone_mode=False)
+
+
+def test_an_upbeat_at_the_very_start_does_not_delay_the_rest():
+    score, like = beats([1750, 2000, 2500, 3000], 250), beats([0, 200, 900, 1600], 150)
+    assert starts(transferred(score, like, score)) == [0, 200, 900, 1600]

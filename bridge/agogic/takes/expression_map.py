@@ -81,6 +81,7 @@ class ExpressionMap:
         metre = self._passage.score.metre
         start, end = metre.bar(bar).start_beat, metre.bar(bar + 1).start_beat
         inner = [] if self._level == "phrase" else list(self._beat_lines(start, end))
+        inner += self._beats[:1]  # an upbeat is timed from its own note, and not from a beat before it
         if self._level == "beat":
             inner += self._beats[bisect_left(self._beats, start) : bisect_left(self._beats, end)]
         cuts = [start]

@@ -77,8 +77,8 @@ def _move_onsets(passage: Passage, how: Reshaping) -> None:
         retime.scale_spread(passage, how.spread)
     if how.lead != 1:
         against = _voice(passage, how.against) if how.against is not None else None
-        asynchrony = retime.Asynchrony(against, how.reference, how.lead_at, how.follow)
-        retime.scale_lead(passage, in_voice or _voice(passage, "melody"), how.lead, asynchrony)
+        scaling = retime.LeadScaling(against, how.reference, how.lead_at, how.follow)
+        retime.scale_lead(passage, in_voice or _voice(passage, "melody"), how.lead, scaling)
 
 
 def _voice(passage: Passage, name: str | int) -> retime.InVoice:

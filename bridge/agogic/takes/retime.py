@@ -15,7 +15,7 @@ from agogic.takes.take import RecordedNote
 InVoice = Callable[[Tone], bool]
 
 
-class Asynchrony(NamedTuple):
+class LeadScaling(NamedTuple):
     """Where and about what the distance between two voices is scaled."""
 
     against: InVoice | None = None  # the second voice; None is all the other notes
@@ -82,12 +82,12 @@ def _place(passage: Passage, starts: Sequence[Sequence[float]]) -> None:
             tone.move(min(start_ms, max(now_ms + max(tone.start_ms - was_ms, 0.0), onset_ms)))
 
 
-def scale_lead(passage: Passage, in_voice: InVoice, factor: float, how: Asynchrony | None = None) -> None:
+def scale_lead(passage: Passage, in_voice: InVoice, factor: float, how: LeadScaling | None = None) -> None:
     """Scale two voices' distances from a reference, where they are struck together.
 
     The second voice moves as a whole. No note passes the onsets before and after.
     """
-    against, reference, level, follow = how or Asynchrony()
+    against, reference, level, follow = how or LeadScaling()
     starts = [-inf, *(chord.start_ms for chord in passage.chords), inf]
     for chord, before_ms, after_ms in zip(passage.chords, starts, starts[2:], strict=False):
         first = [tone for tone in chord.tones if in_voice(tone)]
