@@ -18,6 +18,7 @@ _FOLDERS = {
 def _move_home(patch, home):
     for name, folder in _FOLDERS.items():
         patch.setenv(name, str(home / folder))
+    patch.setenv("PYTHONIOENCODING", "utf-8")  # the pipes only: files keep the system's own encoding
     patch.delenv("XDG_RUNTIME_DIR", raising=False)
     return home
 

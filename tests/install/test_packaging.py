@@ -8,6 +8,7 @@ import sys
 import sysconfig
 import venv
 from importlib.metadata import distribution
+from pathlib import Path
 
 import pytest
 
@@ -16,7 +17,7 @@ from tests.support import ROOT, program
 
 
 def run(*command, cwd):
-    env = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "GIT_"))}
+    env = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHONPATH", "GIT_"))}
     result = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, timeout=180)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
@@ -42,9 +43,11 @@ def test_the_demo_plays_outside_the_checkout(tmp_path, package):
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
     for file in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / file, source)
-    venv.create(home, symlinks=True)
-    python, agogic = home / "bin/python", home / "bin/agogic"
-    (site,) = home.glob("lib/*/site-packages")
+    venv.create(home, symlinks=os.name == "posix")
+    scripts, site = (
+        Path(sysconfig.get_path(name, "venv", {"base": home})) for name in ("scripts", "purelib")
+    )
+    python, agogic = scripts / "python", scripts / "agogic"
     # Python reads no further .pth files there, and so does not find the checkout.
     (site / "lent.pth").write_text(
         f"{sysconfig.get_path('purelib')}\n{distribution('pip').locate_file('')}\n"

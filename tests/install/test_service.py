@@ -6,11 +6,12 @@ import subprocess
 
 import pytest
 
-from tests.support import ROOT, program
+from tests.support import ROOT, not_on_windows, program
 
+pytestmark = not_on_windows("there is no bash; see test_windows.py")
 SCRIPTS = [
     ROOT / name for name in ("install/service", ".ci/run", "scripts/demo", "scripts/prepare", "scripts/test")
-]
+] + sorted(ROOT.glob("tests/bench/hosts/with-*"))
 
 
 class Computer:

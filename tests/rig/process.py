@@ -9,7 +9,7 @@ import time
 from signal import SIGTERM
 from threading import Thread
 
-PATIENCE_S = 30
+PATIENCE_S = 120 if sys.platform == "win32" else 30  # Wine is slow to start a program
 _FAULT_NOTICES = ("failed, and its notes pass unchanged", "internal error, notes released")
 _numbers = itertools.count()
 
