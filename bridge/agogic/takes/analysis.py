@@ -99,9 +99,7 @@ def analyse(
     other = align(beside, alignment.score) if beside else None
     replay = Replay(alignment, tick)
     found = fit(replay)
-    values = {
-        path: round(v, 3) + 0.0 if isinstance(v, float) else v for path, v in sorted(found.values.items())
-    }
+    values = found.values
     fitted = replay.play(values, found.lead)
     about = f"The rules as fitted to {Path(alignment.take.name).name}."
     about += " Its tempo is followed in full only with --tempo lead." * found.lead

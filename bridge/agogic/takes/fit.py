@@ -51,7 +51,9 @@ class Fit:
 
     @property
     def values(self) -> dict[str, Value]:
-        return {**self.fixed, **values_of(self.weights)}
+        """As a preset states them."""
+        values = sorted({**self.fixed, **values_of(self.weights)}.items())
+        return {path: round(value, 3) + 0.0 if isinstance(value, float) else value for path, value in values}
 
     @property
     def nearly_exact(self) -> bool:
@@ -78,7 +80,7 @@ class Fit:
         for _ in range(_CHECKS):
             other = best._branch()
             other._descend()
-            if other.cost > best.cost - PRICE or other.check().cost > best.cost:
+            if not other._gains_on(best.cost) or other.check().cost > best.cost:
                 break
             best = other
         return best
@@ -147,9 +149,13 @@ class Fit:
             paths = {term.path for term in self.weights}
             self._probe([term for term in TERMS if term.path in paths or _can_shape(term, self.weights)])
             self._descend()
-            if self.cost > before - max(PRICE, 0.02 * len(self._heard)):
+            if not self._gains_on(before):
                 break
         return self
+
+    def _gains_on(self, cost: float) -> bool:
+        """Whether by enough to be worth another round."""
+        return self.cost < cost - max(PRICE, 0.02 * len(self._heard))
 
     def _first_guess(self) -> dict[Term, float]:
         take = self._replay.take

@@ -25,7 +25,7 @@ def joins_of(alignment: Alignment) -> dict[str, JoinSummary]:
             kind = (
                 "repetition" if following.pitch == note.pitch else "overlap" if gap_ms <= 0 else "detachment"
             )
-            size_ms = max(-gap_ms if kind == "overlap" else gap_ms, 0.0)
+            size_ms = abs(gap_ms) if kind == "overlap" else max(0.0, gap_ms)
             kinds[kind].append((size_ms, size_ms / (following.start_ms - note.start_ms)))
     return {
         kind: JoinSummary(len(found), *map(median, zip(*found, strict=True)))

@@ -1,6 +1,6 @@
 """Playing a take's score with the engine, and measuring that and the take in the same way."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -38,7 +38,7 @@ class Replay:
         near = [note for note in self._score.notes if first <= note.beat <= last]
         self._song, self._sketch = _with_only(self._score, near), Sketch(self._score, near)
         self._sketch_order = _counterparts(self.take.notes, near)
-        self._last_played: tuple[object, Performance] = None, self.take
+        self._plays: dict[Hashable, Performance] = {}
         self.span = self._date(self.take.beat[0]), self._date(self.take.beat[-1])
         # A longer interval varies more, and must not outweigh the others for that.
         self._scale = np.sqrt(np.maximum(np.diff(self.take.onset_written_ms) / _USUAL_INTERVAL_MS, 1.0))
@@ -69,14 +69,15 @@ class Replay:
 
     def play(self, values: Mapping[str, Value], lead: bool) -> Performance:
         """The take's notes as the engine plays them with these parameters."""
-        if self._last_played[0] != (values, lead):
+        if (key := (lead, *values.items())) not in self._plays:
             self._tick()
             setup = Setup(WHOLE_FILE, lead, metre=self._score.metre)
             played = perform(self._song, self._style(values), setup)
             pairs = zip(self.take.notes, _counterparts(self.take.notes, played), strict=True)
-            performance = Performance(Played._make(note[:7] + played[index][7:]) for note, index in pairs)
-            self._last_played = (dict(values), lead), performance
-        return self._last_played[1]
+            self._plays[key] = Performance(
+                Played._make(note[:7] + played[index][7:]) for note, index in pairs
+            )
+        return self._plays[key]
 
     def sketch(self, values: Mapping[str, Value], lead: bool, heard_as: Mapping[str, Value]) -> Performance:
         """Much as `play`, but far quicker. The rules hear the music at the tempo of `heard_as`."""
