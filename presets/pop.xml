@@ -5,6 +5,7 @@
     melody.
   </about>
   <listening scope="bars"/>
+  <velocity stray="5.5"/>
 
   <accent depth="14"/>
   <high-loud k="0.6" curve="compressed"/>

@@ -294,3 +294,17 @@ def test_an_idle_preset_says_so_once_with_the_cure(preset, lookahead_ms, clocked
 @pytest.mark.parametrize("preset", ["deadpan", *PLAIN, "piano"])
 def test_a_preset_at_work_says_nothing(preset):
     assert not Stage(preset).play(notes(tune(16)), clock(65)).notices
+
+
+def test_switches_among_the_playing_keys_are_known_live_from_the_second_on():
+    part = [
+        note for beat in range(1, 17) for note in ((beat, 0.1, 36 + beat % 2), (beat, 0.9, 62 + beat % 5))
+    ]
+    played = Stage("romantic").play(notes(part), clock(18)).played
+    assert all(
+        switch.played_ms <= note.played_ms for switch, note in zip(played[2::2], played[3::2], strict=True)
+    )
+
+
+def test_a_kit_under_the_pianist_says_that_it_sits_out():
+    assert "only drums" in take("kit_ch10", "piano").warnings[0]

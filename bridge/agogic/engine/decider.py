@@ -6,7 +6,7 @@ from agogic.clock.timeline import Timeline
 from agogic.engine.engine_time import EngineTime
 from agogic.engine.idle_watch import IdleWatch
 from agogic.engine.reading.grid_watch import GridWatch
-from agogic.engine.reading.keyswitches import looks_like_keyswitch
+from agogic.engine.reading.keyswitches import KeyswitchGuess
 from agogic.engine.reading.reading import Reading
 from agogic.engine.reading.system_messages import reset_standard
 from agogic.engine.records import (
@@ -51,6 +51,7 @@ class Decider:
         self.swells = Swells(reading.position, self._faults, self._controllers.pedalled)
         self.pedals = Pedals(reading, mixer, self._faults, notify)
         self._interpreter = Interpreter(setup, timeline, reading.position, reading.players, self.shared_time)
+        self._keyswitches = KeyswitchGuess()
         self.idle_watch = IdleWatch(setup, mixer, reading.follower, notify)
         self._grid_watch = None if timeline.exact else GridWatch(setup, notify)
         self._delay_ms, self._whole_file = setup.delay_ms, setup.whole_file
@@ -73,7 +74,7 @@ class Decider:
             message = bytes((message[0], message[1], velocity))
             if plan.sends_more or source in self._controllers.borrowed:
                 self._prepare(note, plan, wish_ms)
-        leads = len(chord) > 1 and not plan.plain and looks_like_keyswitch(note, chord)
+        leads = len(chord) > 1 and not plan.plain and self._keyswitches.looks_like_one(note, chord)
         if leads:
             offsets_ms = [each.plan.offset_ms for each in chord if each.plan and each.source is source]
             wish_ms = note.start_ms + self._delay_ms + min(offsets_ms)

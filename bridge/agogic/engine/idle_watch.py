@@ -18,7 +18,7 @@ from agogic.style.style import Style
 _ENOUGH_NOTES = 48  # to judge by, live
 _STRAY_HITS = 4  # that may have passed for drums before there was evidence
 _MOST_SAID = 256
-_SWITCH_KEYS, _SWITCH_GAP, _LEAST_SWITCHES = range(36, 96), 17, 3  # switches lie outside these keys
+_SWITCH_KEYS, _SWITCH_GAP, _LEAST_SWITCHES = range(48, 96), 17, 3  # switches lie outside these keys
 
 
 class IdleWatch:
@@ -104,7 +104,7 @@ class IdleWatch:
             yield f"no song position, so these sit out: {names}. Send MIDI clock from the DAW, and start it"
         if self._drums < min(_STRAY_HITS, self._notes) and (names := named(lambda needs: needs.drums)):
             yield f"no drums were found, so the {names} sits out. Name the kit's channel with --drums"
-        if self._drums == self._notes and not self._changed and (names := named(lambda needs: needs.pitch)):
+        if self._drums == self._notes and (names := named(lambda needs: needs.pitch)):
             yield f"there are only drums, so these sit out: {names}. Try --preset drums"
         for part in style.preset.parts:
             if self._setup.ends and not (style.preset.bare or part.plays or part.channels & self._channels):

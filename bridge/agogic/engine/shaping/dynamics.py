@@ -17,7 +17,7 @@ _FULL_STEPS_FROM = 32.0  # a softer note takes a smaller share of a change in st
 _KNEE_SHARE = (KNEE_VELOCITY - 1) / 126  # of a range
 _BARS = 2
 _ALONE = 1.3  # one note by itself may stray so much further than a mean
-_FAR, _BAR_BUDGET = 3.0, 4.0  # both in units of the limit
+_FAR, _BAND_BUDGET, _SOLO_BUDGET = 3.0, 4.0, 20.0  # in units of the limit
 _MOST_KEPT = 512
 
 
@@ -67,10 +67,10 @@ class _Recent:
             return self.heard / count + limit
         return max(self.asked / count - limit, 0.0)
 
-    def overdrawn(self, steps: float, stray: float) -> float:
+    def overdrawn(self, steps: float, stray: float, budget: float) -> float:
         """What to take from a rise. A mean lags behind a run that climbs, so each bar has a budget too."""
         self.raised_in_bar += steps - stray
-        over = min(max(self.raised_in_bar - _BAR_BUDGET * stray, 0.0), max(steps - stray, 0.0))
+        over = min(max(self.raised_in_bar - budget, 0.0), max(steps - stray, 0.0))
         self.raised_in_bar -= over
         return over
 
@@ -99,8 +99,9 @@ def _limited(plan: Plan, recent: _Recent, in_band: bool) -> float:
     change, stray = plan.louder, part_style.stray
     if excess := recent.excess(stray):  # a note that is far on the other side already stays there
         change = min(max(change - excess, min(change, -_FAR * stray)), max(change, _FAR * stray))
-    if in_band and stray < inf:
-        change -= recent.overdrawn(plan.louder_by_rules + change - plan.louder, stray)
+    if stray < inf:
+        budget = stray * (_BAND_BUDGET if in_band else _SOLO_BUDGET)
+        change -= recent.overdrawn(plan.louder_by_rules + change - plan.louder, stray, budget)
     if start < _FREE_FROM:
         change *= max(start - NEAR_SILENT, 0.0) / (_FREE_FROM - NEAR_SILENT)
     low, high = part_style.velocities

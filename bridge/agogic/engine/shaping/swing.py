@@ -14,6 +14,7 @@ _SLACK = 1e-6
 _TRIPLET = (0.015, 0.04)  # how near a place must be to count as one, fully and at all
 _SHUFFLE_PLACE, _SHUFFLE = 0.65, (0.05, 0.097)  # where players put a swung off-beat
 _EXACT_OFFBEAT = (0.02, 0.05)
+_HARDEST_SWING = 0.78  # takes in dotted eighths
 _ONE_GESTURE = 0.1  # notes this close are a flam or a chord, and no run
 _STRAIGHT_ENOUGH = 0.25  # of the recent off-beats
 _MOST_ONSETS = 256
@@ -112,7 +113,7 @@ def _habit(last: Onset, frame_beats: float) -> _Habit:
         while onset and last.beat - onset.beat < last.bar.length_beats - _SLACK:
             place = (onset.beat - onset.bar.start_beat) / frame_beats % 1
             straight += abs(place - 0.5) < OFFBEAT_NEAR
-            uneven += 0.5 + OFFBEAT_NEAR <= place < 0.72
+            uneven += 0.5 + OFFBEAT_NEAR <= place < _HARDEST_SWING
             players.update(note.player for note in onset.notes)
             onset = onset.previous
         straightness = min(straight / (straight + uneven) / _STRAIGHT_ENOUGH, 1.0) if uneven else 1.0
