@@ -13,6 +13,7 @@ from agogic.engine.decider import Decider
 from agogic.engine.endings import Endings
 from agogic.engine.engine_time import EngineTime
 from agogic.engine.lookahead import coarse_pace_ms, share_lookahead
+from agogic.engine.phrasing_out import PhrasingOut
 from agogic.engine.reading.reading import Reading
 from agogic.engine.records import Incoming, MidiNote, NoteStage
 from agogic.engine.sending.scheduler import Scheduler
@@ -42,6 +43,7 @@ class Deadlines:
         self.waiting: deque[MidiNote | Incoming] = deque()
         self.decider = Decider(setup, time, timeline, reading, mixer, scheduler, trace.notify)
         self.endings = Endings(setup, time, reading, self.decider, scheduler)
+        self._phrasing = PhrasingOut(time, mixer, reading, scheduler, trace)
         self.overloaded = False
         self._setup, self._time, self._mixer = setup, time, mixer
         self._position, self._follower = reading.position, reading.follower
@@ -63,6 +65,7 @@ class Deadlines:
         notes = sum(isinstance(item, MidiNote) for item in self.waiting)
         self.waiting.clear()
         self.endings.forget()
+        self._phrasing.forget()
         return notes
 
     def deadline_ms(self) -> float:
@@ -113,7 +116,10 @@ class Deadlines:
                     self._consumed(item)
         if self._mixer.target is not self._aimed:  # the band has been cast anew
             self.aim(note.start_ms)
+        moment = note.moment  # which the note lets go of as it is struck
         self.decider.strike(note)
+        if moment and self._mixer.target.sends_phrasing:
+            self._phrasing.struck(note, moment)
         if not self._whole_file:
             self.endings.consider(note, self._time.now_ms)
             if note.written and (note.written.onset.ms_per_beat != self._pace_ms or self._pushing):
@@ -125,6 +131,8 @@ class Deadlines:
                 self.decider.release(event, note)
             elif note.stage is NoteStage.RELEASED and not self._whole_file:
                 self.endings.doubt(note, event)
+            if self._mixer.target.sends_phrasing:
+                self._phrasing.released(note)
         elif not self._consumed(event):
             item = self.decider.message(event, self.overloaded)
             for note in event.silences or ():

@@ -36,7 +36,16 @@ class Notice:
     text: str
 
 
-Report = SetValue | SetBindings | PresetChosen | RoleChosen | Pressed | Notice
+@dataclass(frozen=True)
+class Phrased:
+    """A comma, a phrase's end, or the tempo or loudness, which will sound at this time."""
+
+    name: str
+    value: float
+    time_ms: float
+
+
+Report = Phrased | SetValue | SetBindings | PresetChosen | RoleChosen | Pressed | Notice
 
 
 class Played(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from agogic.errors import AgogicError, nearest, quoted
 from agogic.midi import CHANNELS
 from agogic.models.parameters import Param, Value
+from agogic.models.phrasing import PHRASING_PATHS
 from agogic.models.table import lookup, parameters, split_part
 from agogic.presets.casting import is_song_wide
 from agogic.presets.preset import Macro, Part, Preset
@@ -13,7 +14,7 @@ from agogic.style.part_style import PartStyle
 
 _AMOUNTS = ("timing-amount", "dynamics-amount", "length-amount")
 # Live values that outlast a change of preset.
-KEPT = ("amount", "variation", "bypass", "seed", "push", "player", *_AMOUNTS)
+KEPT = ("amount", "variation", "bypass", "seed", "push", "player", *_AMOUNTS, *PHRASING_PATHS)
 
 _MULTIPLIED = ("amount", "variation", *_AMOUNTS)  # a part's scales the global one, so 0 always means none
 _EVERYONE = Part("")
@@ -54,6 +55,7 @@ class Style:
         self.bypass = bool(general.bypass)
         self.push: float = general.push
         self.morph: float = general.morph
+        self.sends_phrasing = not self.bypass and self.everyone.use_of("phrasing").undated.send != "none"
         self.idle = not any(part_style.acts for part_style in self.part_styles)
         self.morph_target: Style | None = None
         if preset.morph_target:
@@ -68,7 +70,7 @@ class Style:
     @property
     def passive(self) -> bool:
         """Whether nothing that could arrive would make it change a note."""
-        if self.preset.bindings or self.programs:
+        if self.preset.bindings or self.programs or self.sends_phrasing:
             return False
         still = self.idle and not (self.push and self.everyone.timing)
         return self.bypass or (
