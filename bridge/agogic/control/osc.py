@@ -83,6 +83,12 @@ class OscServer:
                     with suppress(OSError):  # the controller has gone, or the network is full
                         self._udp.sendto(packet_of(name, values), endpoint)
 
+    def tell_all(self, name: str, value: float) -> None:
+        """Send every controller something that happens, which none can ask for again."""
+        for endpoint in self._peers:
+            with suppress(OSError):
+                self._udp.sendto(packet_of(name, [value]), endpoint)
+
     def _read(self) -> None:
         self._loop.remove_reader(self._udp)
         self._wake()
