@@ -2,11 +2,13 @@
 
 from contextlib import contextmanager
 from math import log2
+from urllib.parse import urlsplit
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.control.fixtures import PATIENCE_S, until
-from tests.support import program
+from tests.control.fixtures import PATIENCE_S, get, until
+from tests.rig import Process
+from tests.support import AGOGIC, program
 
 expect.set_options(timeout=PATIENCE_S * 1000)
 
@@ -53,6 +55,46 @@ def opened(browser, url, width=1280, height=800, script="", **options):
         page.wait_for_selector("body:not(.offline)")
         yield page
         assert not faults
+
+
+@contextmanager
+def agogic_open(*flags, env=None):
+    """The link that `agogic open` prints, and its port."""
+    with Process([*AGOGIC, "open", "--no-browser", "--osc-port", 0, *flags], env) as process:
+        url = process.wait_for("page  ").split()[-1]
+        yield url, urlsplit(url).port
+
+
+def slider(page, name):
+    return page.get_by_role("slider", name=name, exact=True).first
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def value(port, name):
+    return get(port, f"/agogic/{name}?VALUE")[1]["VALUE"][0]
+
+
+def drop(page, name, data):
+    """As from a file manager."""
+    carry = """([name, bytes]) => {
+      const carried = new DataTransfer();
+      carried.items.add(new File([new Uint8Array(bytes)], name));
+      return carried;
+    }"""
+    page.dispatch_event("#roll", "drop", {"dataTransfer": page.evaluate_handle(carry, [name, list(data)])})
+
+
+def drag_over_bars(page, lane, first, last, bars):
+    """From the middle of one bar to that of another, in a song of so many."""
+    row = page.locator(lane)
+    row.scroll_into_view_if_needed()
+    box = row.bounding_box()
+    for bar, press in ((first, page.mouse.down), (last, page.mouse.up)):
+        page.mouse.move(box["x"] + (bar - 0.5) / bars * box["width"], box["y"] + box["height"] / 2, steps=2)
+        press()
 
 
 def drag(page, slider, share, while_held=lambda: None):

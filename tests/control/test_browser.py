@@ -9,8 +9,8 @@ import pytest
 from playwright.sync_api import expect
 
 from agogic import folders
-from tests.control.browser import TAP_SOUND, chromium, drag, loudest_pitch, opened
-from tests.control.fixtures import get, until, user_preset
+from tests.control.browser import TAP_SOUND, button, chromium, drag, loudest_pitch, opened, slider, value
+from tests.control.fixtures import until, user_preset
 from tests.rig import Daemon, JackServer, Process, note, note_ons, play
 from tests.support import AGOGIC
 
@@ -19,18 +19,6 @@ from tests.support import AGOGIC
 def browser():
     with chromium() as browser:
         yield browser
-
-
-def slider(page, name):
-    return page.get_by_role("slider", name=name, exact=True).first
-
-
-def button(page, name):
-    return page.get_by_role("button", name=name, exact=True)
-
-
-def value(port, name):
-    return get(port, f"/agogic/{name}?VALUE")[1]["VALUE"][0]
 
 
 def output(server, daemon, *before):
@@ -76,7 +64,7 @@ def test_the_page_drives_the_real_port_follows_osc_and_saves_a_preset_that_loads
 
             for replacing in (False, True):
                 button(page, "Save…").click()
-                page.get_by_label("Name").fill("from the page")
+                page.get_by_label("Name", exact=True).fill("from the page")
                 page.keyboard.press("Enter")
                 if replacing:
                     expect(page.locator("#refusal")).to_contain_text("already have")
@@ -98,7 +86,7 @@ def test_the_demo_is_heard_and_the_keyboard_plays_the_deck(browser):
         assert loudest_pitch(page) % 12 in {7, 9, 11, 0, 1, 2, 4, 6}  # G major, and its dominant
         expect(page.locator("#position")).to_have_text(re.compile(r"\d"))
 
-        slider(page, "Rubato").focus()
+        slider(page, "Push and pull").focus()
         page.keyboard.down("ArrowLeft")
         until(lambda: value(port, "push") < 0)
         page.keyboard.up("ArrowLeft")
@@ -109,7 +97,7 @@ def test_the_demo_is_heard_and_the_keyboard_plays_the_deck(browser):
         wanted = {"push": 0, "emotion/valence": 0.1, "amount": 2, "bypass": 1, "seed": 1}
         until(lambda: {name: value(port, name) for name in wanted} == wanted)
 
-        drag(page, slider(page, "Rubato"), 0.9, lambda: until(lambda: value(port, "push") > 0.5))
+        drag(page, slider(page, "Push and pull"), 0.9, lambda: until(lambda: value(port, "push") > 0.5))
         until(lambda: value(port, "push") == 0)
 
 
@@ -121,8 +109,8 @@ def test_it_fits_a_tablet_is_labelled_and_shows_a_presets_words_as_text(browser)
         expect(page.locator("#about")).to_have_text("<img id='injected' src='x'>")
         page.locator(".pad").tap(position={"x": 14, "y": 14})
         until(lambda: value(port, "emotion/activity") < -0.9 and value(port, "emotion/valence") > 0.9)
-        button(page, "bass").tap()
         page.get_by_label("Find a parameter").fill("/")
+        button(page, "bass").tap()
         user_preset("mine", f'<loudness level="{markup}"/>')
         expect(page.locator("#error")).to_contain_text("mine.xml:2")
         assert page.locator("#injected").count() == 0

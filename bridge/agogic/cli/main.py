@@ -8,10 +8,12 @@ from io import TextIOWrapper
 import click
 
 from agogic import __version__
+from agogic.cli import near_misses
 from agogic.cli.wildcards import expanded
 from agogic.errors import AgogicError
 
 COMMANDS = (
+    "open",
     "run",
     "render",
     "tracks",
@@ -26,6 +28,7 @@ COMMANDS = (
     "analyse",
     "compare",
     "study",
+    "completion",
 )
 
 
@@ -36,16 +39,19 @@ class _LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
-            return None
-        command: click.Command = import_module(f"agogic.cli.{cmd_name}").command
+        name = near_misses.ALIASES.get(cmd_name, cmd_name)
+        if name not in COMMANDS:
+            if ctx.resilient_parsing or name.startswith("-"):
+                return None
+            raise click.UsageError(near_misses.for_command(name, COMMANDS))
+        command: click.Command = import_module(f"agogic.cli.{name}").command
         return command
 
 
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="agogic")
 def agogic() -> None:
-    """Play quantised MIDI as a musician would. Start with `agogic demo`."""
+    """Play quantised MIDI as a musician would. Start with `agogic open`."""
 
 
 def main() -> None:
@@ -54,11 +60,14 @@ def main() -> None:
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     if isinstance(sys.stdout, TextIOWrapper):  # a name may have letters that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
+    typed = sys.argv[1:]
     try:
-        typed = expanded(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:]
+        typed = expanded(typed) if sys.platform == "win32" else typed
         sys.exit(agogic.main(typed, prog_name="agogic", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
+    except click.UsageError as error:
+        _fail(near_misses.for_usage(error, typed), error.exit_code)
     except click.ClickException as error:
         _fail(error.format_message(), error.exit_code)
     except click.Abort:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from agogic.choices import Choices, parse_choices
+from agogic.cli.completion import complete_part, complete_preset, complete_setting
 from agogic.errors import AgogicError, quoted
 
 _NAMED = ("seed", "lookahead", "tempo", "max_late", "meter", "drums", "keyswitches", "player", "parts")
@@ -22,7 +23,15 @@ def performance_options(
     usual = default_lookahead or "whole file"
     flags = [
         click.option(
-            "--preset", default=default_preset, metavar="NAME|FILE", show_default=True, help="How to play."
+            "--preset",
+            default=default_preset,
+            metavar="NAME|FILE",
+            show_default=True,
+            help="How to play.",
+            shell_complete=complete_preset,
+        ),
+        click.option(
+            "--amount", metavar="N", help="How much expression: 0 to 2, or such as 50%.  [default: 1]"
         ),
         click.option(
             "--part",
@@ -30,10 +39,16 @@ def performance_options(
             multiple=True,
             metavar="CHANNELS|TRACK=PRESET",
             help="Give a part its own player, such as 10=drums; repeatable.",
+            shell_complete=complete_part,
         ),
         click.option("--performance", metavar="NAME", help="Which performance of an MPM file."),
         click.option(
-            "--set", "settings", multiple=True, metavar="PATH=VALUE", help="Set a parameter; repeatable."
+            "--set",
+            "settings",
+            multiple=True,
+            metavar="PATH=VALUE",
+            help="Set a parameter; repeatable.",
+            shell_complete=complete_setting,
         ),
         click.option("--seed", metavar="N", help="Which take.  [default: 0]"),
         click.option(
@@ -80,6 +95,8 @@ def performance_options(
 def take_choices(flags: dict[str, Any]) -> Choices:
     """Remove the shared flags from a command's arguments, and check them."""
     preset, performance, settings = flags.pop("preset"), flags.pop("performance"), flags.pop("settings")
+    if (amount := flags.pop("amount", None)) is not None:
+        settings = (*settings, f"amount={amount}")
     named = {name: flags.pop(name) for name in _NAMED}
     if sum(word.partition("=")[0] == "--preset" for word in sys.argv) > 1:
         cure = "To give channels players of their own, use --part, such as --part 10=drums"

@@ -1,10 +1,11 @@
 """Where control listens, and to whom."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import wraps
 from ipaddress import IPv4Network, IPv6Network, ip_network
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -15,6 +16,12 @@ DEFAULT_PORT = 9440
 LOOPBACK = "127.0.0.1"
 
 Subnet = IPv4Network | IPv6Network
+SetUp = Callable[[Mapping[str, str]], Future[dict[str, object]]]  # takes changes, and tells how things stand
+
+
+class SongFile(NamedTuple):
+    name: str
+    data: bytes
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,9 @@ class ControlOptions:
     name: str = "agogic"  # shown on the page and to OSCQuery clients
     demo: bool = False  # there is no DAW: the page offers its own sound first
     comparison: Comparison | None = None  # held at /study, in place of the study of notes inégales
+    set_up: SetUp | None = None  # None: the ports, the clock and the lookahead are not the page's to choose
+    song: SongFile | None = None  # open on the page from the start
+    example: Callable[[], SongFile] | None = None  # offered to one who has no file at hand
 
 
 def parse_network(text: str) -> Subnet:

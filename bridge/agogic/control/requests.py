@@ -28,6 +28,9 @@ class Requests:
         state.handle_presses(self._pressed_by_midi)
         self._complaints = deque([(-inf, "")] * _COMPLAINTS_AT_ONCE, _COMPLAINTS_AT_ONCE)  # when, and of what
 
+    def set_lead(self, lead: bool) -> None:
+        self._lead = lead
+
     def names(self) -> list[str]:
         """All that can be read."""
         return [name for name in ADDRESSES if self.read(name)] + list(self.state.params)

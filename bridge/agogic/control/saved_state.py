@@ -3,10 +3,11 @@
 import json
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from math import inf
 from typing import Any, Self
 
+from agogic.control.drawing import Drawn, plain_drawn, read_drawn
 from agogic.errors import AgogicError
 from agogic.midi import CHANNELS
 from agogic.models.parameters import Value
@@ -30,6 +31,7 @@ class SavedState:
     morph_target: str = ""
     casts: tuple[Cast, ...] = ()
     first_casts: tuple[Cast, ...] = ()
+    drawn: Drawn = field(default_factory=dict)
 
     def encode(self) -> bytes:
         document = {
@@ -41,6 +43,8 @@ class SavedState:
         }
         if self.morph_target:
             document["morph"] = self.morph_target
+        if self.drawn:
+            document["drawn"] = plain_drawn(self.drawn)
         for key, casts in (("casts", self.casts), ("asked casts", self.first_casts)):
             if casts:
                 document[key] = [asdict(each) for each in casts]
@@ -73,6 +77,7 @@ class SavedState:
                 morph_target,
                 casts,
                 first_casts,
+                read_drawn(state.get("drawn", {})),
             )
         except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
             raise AgogicError(f"{name} is damaged") from None

@@ -50,8 +50,11 @@ class Servers:
 
     async def start(self) -> None:
         await self._web.start(self._tcp)
+        if self._options.song:
+            self._pages.song.open(*self._options.song)
 
     async def stop(self) -> None:
+        self._pages.song.close()
         await self._web.stop()
 
     def tick(self) -> bool:
@@ -63,6 +66,9 @@ class Servers:
 
     def notify(self, text: str) -> None:
         self._pages.notify(text)
+
+    def show_setup(self, setup: Setup) -> None:
+        self._pages.show_setup(setup)
 
     def show_presets(self) -> None:
         self._pages.show_all()

@@ -7,6 +7,7 @@ from dataclasses import replace
 from threading import Thread
 from typing import TYPE_CHECKING, Self, TypeVar
 
+from agogic.control.drawing import Drawn
 from agogic.control.options import ControlOptions
 from agogic.control.requests import Requests
 from agogic.control.saved_state import SavedState
@@ -14,12 +15,15 @@ from agogic.control.selector import YieldingSelector
 from agogic.control.servers import Servers
 from agogic.control.state import ControlState
 from agogic.control.ticker import Ticker
+from agogic.engine.engine import Engine
+from agogic.engine.setup import Setup
 from agogic.live.link import Link, drain
 from agogic.models.parameters import Value
 from agogic.presets.casting import Cast, cast_preset
 from agogic.presets.library import is_path, load_named, load_preset
 from agogic.presets.preset import Binding, Preset
 from agogic.presets.watch import Watcher
+from agogic.style.style import Style
 
 if TYPE_CHECKING:
     from agogic.choices import Choices
@@ -103,6 +107,10 @@ class Control:
         return self._state.casts
 
     @property
+    def drawn(self) -> Drawn:
+        return self._state.drawn
+
+    @property
     def ignored(self) -> int:
         """How many OSC messages were junk, or came from a sender that is not allowed."""
         return self._requests.ignored
@@ -114,6 +122,22 @@ class Control:
     def request(self, name: str, *arguments: object) -> None:
         """Do what the OSC message `/agogic/NAME` does. Raises `AgogicError` where that is ignored."""
         self._call(lambda: self._requests.request(name, arguments))
+
+    def draw(self, drawn: Drawn) -> None:
+        self._call(lambda: self._state.draw(drawn))
+
+    def change_engine(self, setup: Setup, make: Callable[[Style], Engine]) -> Engine:
+        """Go on with a new engine, which no thread drives yet. The old one's must have ended."""
+
+        def change() -> Engine:
+            self._link.attach(engine := make(self._state.style))
+            self._state.tell_engine_again()
+            self._requests.set_lead(setup.lead)
+            if self._servers:
+                self._servers.show_setup(setup)
+            return engine
+
+        return self._call(change)
 
     def saved(self) -> SavedState:
         def gather() -> SavedState:
@@ -129,6 +153,7 @@ class Control:
                 state.morph_name,
                 state.casts,
                 first.casts,
+                state.drawn,
             )
 
         return self._call(gather)

@@ -6,12 +6,13 @@ The engine is kept in step by commands. After a change of preset both hold the s
 from collections import deque
 from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Protocol
 
 from agogic.control.addresses import EMOTION_PATHS
 from agogic.control.command_queue import CommandQueue
+from agogic.control.drawing import Drawn, with_drawn
 from agogic.control.saved_state import SavedState
 from agogic.engine.commands import Learn, SetBindings, SetValue
 from agogic.engine.reports import Notice, PresetChosen, Pressed, RoleChosen
@@ -25,7 +26,19 @@ from agogic.presets.saving import save_preset
 from agogic.style.overrides import bindings_over, kept_over_change, kept_over_reload, moved_by
 from agogic.style.style import Style
 
+HELD = ("bypass", "push")  # gestures of a moment, which are no edits
 _MAX_MESSAGES = 100
+
+
+@dataclass(frozen=True)
+class Edits:
+    """All that undo brings back."""
+
+    preset: str
+    live: Mapping[str, Value]
+    casts: tuple[Cast, ...]
+    morph_target: str
+    drawn: Drawn
 
 
 class Surface(Protocol):
@@ -69,6 +82,7 @@ class ControlState:
         self.set_list = preset  # its programs and bindings stay while other presets play
         self.performance = performance  # which one it is, of an MPM file
         self.casts = casts  # the players chosen by hand, which outlast a change of preset
+        self.drawn: Drawn = {}  # over the preset's own dated entries
         self.roles: dict[int, str] = {}  # by channel, as the engine has found them
         self._recast = recast or (lambda casts: cast_preset(with_parts(self.followed, ()), casts))
         self._link = link
@@ -109,7 +123,7 @@ class ControlState:
         program = self._program(name)
         if program is None or program.name == self.followed.name:
             program = self._load(name)
-        self._chosen, self._morph_target = program, None
+        self._chosen, self._morph_target, self.drawn = program, None, {}
         self._restyle(kept_over_change(self.style))
 
     def cast(self, casts: tuple[Cast, ...]) -> None:
@@ -138,7 +152,7 @@ class ControlState:
         self.set_list, self.casts = first, saved.casts
         self.first_file = first.name if from_file else ""
         self._chosen = programs.get(saved.playing) or self._load(saved.playing)
-        self._morph_target = morph_target
+        self._morph_target, self.drawn = morph_target, saved.drawn
         self._restyle(saved.values_for(Style(self._chosen)))
         self.bind(saved.bindings)
 
@@ -152,8 +166,32 @@ class ControlState:
         self._restyle(self.style.live)
 
     def revert(self) -> None:
-        self._morph_target = None
+        self._morph_target, self.drawn = None, {}
         self._restyle(kept_over_change(self.style))
+
+    def draw(self, drawn: Drawn) -> None:
+        self.drawn = {**self.drawn, **drawn}
+        self._restyle(self.style.live)
+
+    def edits(self) -> Edits:
+        live = {path: value for path, value in self.style.live.items() if path not in HELD}
+        return Edits(self._chosen.name, live, self.casts, self.morph_name, self.drawn)
+
+    def go_back_to(self, edits: Edits) -> None:
+        morph_target = _morph_target(edits.morph_target)
+        held = {path: value for path, value in self.style.live.items() if path in HELD}
+        if edits.preset != self._chosen.name:
+            self.choose(edits.preset)
+        if edits.casts != self.casts:
+            self.cast(edits.casts)
+        self._morph_target, self.drawn = morph_target, edits.drawn
+        self._restyle({path: value for path, value in {**edits.live, **held}.items() if path in self.params})
+
+    def tell_engine_again(self) -> None:
+        """For an engine that is new."""
+        self.learn("")
+        self.bind(self.learned)
+        self._restyle(self.style.live)
 
     def reset(self, path: str) -> None:
         """Give one value back to the preset."""
@@ -180,7 +218,7 @@ class ControlState:
         file = save_preset(name, preset, style.live, overwrite=overwrite, performance=self.performance)
         if file.stem.lower() == self.first_file.lower():
             self.first_file = ""  # the name now means the saved one
-        self._chosen, self._morph_target = self._load(file.stem), None
+        self._chosen, self._morph_target, self.drawn = self._load(file.stem), None, {}
         self._restyle(kept_over_change(style))
         return file
 
@@ -219,7 +257,7 @@ class ControlState:
                     self.learned, self.learning = bindings, ""
                     self.show_all()
                 case PresetChosen(name) if program := self._program(name):
-                    self._chosen, self._morph_target = program, None
+                    self._chosen, self._morph_target, self.drawn = program, None, {}
                     self._take_up(Style(program, kept_over_change(self.style)))
                 case RoleChosen(channel, role):
                     self._note_role(channel, role)
@@ -269,7 +307,8 @@ class ControlState:
 
     def _restyle(self, live: Mapping[str, Value]) -> None:
         preset = self._chosen
-        style = Style(replace(preset, morph_target=self._morph_target or preset.morph_target), live)
+        edited = replace(preset, morph_target=self._morph_target or preset.morph_target)
+        style = Style(with_drawn(edited, self.drawn), live)
         # The engine takes its set list from the last style that had programs, or the same name.
         self.queue.restyle(*([] if preset is self.set_list else [Style(self.set_list)]), style)
         self._take_up(style)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from agogic.control.drawing import marks_view
 from agogic.control.requests import Requests
 from agogic.control.state import ControlState
 from agogic.live.link import LiveStatus
@@ -32,17 +33,22 @@ def style_view(state: ControlState) -> View:
         "warnings": preset.warnings,
         "parts": [part.name for part in preset.parts],
         "dated": {"": list(preset.cues)} | {p.name: [*preset.cues, *p.cues] for p in preset.parts},
+        "marks": marks_view(preset),
+        "drawn": bool(state.drawn),
         "macros": [_param_view(path, state.params[path]) | {"step": m.step} for path, m in macros.items()],
         "bindings": [{"path": b.path, "controller": b.controller, "learned": own} for b, own in bindings],
     }
 
 
-def values_view(requests: Requests, names: Iterable[str]) -> View:
+def values_view(requests: Requests, names: Iterable[str], sparse: bool = False) -> View:
+    """If `sparse`, the parts' values are left out where they are the default: a band has thousands."""
     state = requests.state
     values: View = {}
     for name in names:
         if name in state.params:
-            values[name] = _shown(state.params[name], state.value(name))
+            param, value = state.params[name], state.value(name)
+            if not (sparse and name.startswith("part/") and value == param.default):
+                values[name] = _shown(param, value)
         elif len(arguments := requests.read(name)) == 1:
             values[name] = arguments[0]
     return {"values": values, "live": list(state.style.live)}
@@ -66,6 +72,7 @@ def status_view(status: LiveStatus, ignored: int, delay_ms: float) -> View:
         "bpm": engine.bpm,
         "bar": engine.bar,
         "beat": engine.beat,
+        "notesIn": engine.notes_in,
         "sounding": engine.sounding,
         "late": health.late_events,
         "remarks": [text for text, applies in remarks.items() if applies],

@@ -17,6 +17,7 @@ from websockets.http11 import Request, Response
 from agogic.control.access import Access
 from agogic.control.oscquery import OscQuery
 from agogic.control.pages import Pages
+from agogic.control.song_requests import SONG_ROUTES
 from agogic.control.websocket import WebSocket, as_json
 
 MAX_CLIENTS = 16
@@ -98,7 +99,7 @@ class WebServer:
             return _file(self._assets[target.path])
         upgrading = "Upgrade" in headers and "websocket" in str(headers.get_all("Upgrade")).lower()
         page = None if upgrading else _page_for(target, headers)
-        only_query = page is None and target.path not in (_PAGE_SOCKET, _STUDY_SOCKET)
+        only_query = page is None and target.path not in (_PAGE_SOCKET, _STUDY_SOCKET, *SONG_ROUTES)
         listed = only_query and self._access.lists(connection.remote_address[0])
         if not listed and not self._access.admits_token(target.token):
             return _text(HTTPStatus.FORBIDDEN, "This needs the token: open the link that agogic printed.")
@@ -106,6 +107,11 @@ class WebServer:
             return self._refusal_of_socket(target)
         if page:
             return _file(_FOLDER / page)
+        if target.path in SONG_ROUTES:
+            content = self._pages.song_requests.content(target.path)
+            if content is None:
+                return _text(HTTPStatus.NOT_FOUND, "No song is open.")
+            return _response(HTTPStatus.OK, SONG_ROUTES[target.path], content)
         status, node = self._query.get(target.path, target.attribute)
         if node is None:
             return _text(status, "" if status is HTTPStatus.NO_CONTENT else status.phrase)
@@ -157,5 +163,6 @@ def _text(status: HTTPStatus, text: str) -> Response:
 
 
 def _response(status: HTTPStatus, media_type: str, body: bytes) -> Response:
-    headers = {"Content-Type": f"{media_type}; charset=utf-8", "Content-Length": str(len(body)), **_GUARDS}
+    charset = "" if media_type.startswith("audio/") else "; charset=utf-8"
+    headers = {"Content-Type": media_type + charset, "Content-Length": str(len(body)), **_GUARDS}
     return Response(status.value, status.phrase, Headers(headers), body)

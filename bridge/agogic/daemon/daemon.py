@@ -1,4 +1,4 @@
-"""The process around one instance, for `run` and `demo`: its signals, terminal and interpreter."""
+"""The process around one instance, for `run`, `open` and `demo`: its signals, terminal and interpreter."""
 
 import gc
 import signal
@@ -16,6 +16,7 @@ from agogic.daemon.instance import Instance
 from agogic.daemon.status_text import status_line
 from agogic.daemon.terminal import Terminal
 from agogic.engine.reading.known_part import KnownPart
+from agogic.engine.setup import Setup
 from agogic.errors import AgogicError
 from agogic.ports.backend import Backend
 from agogic.presets.preset import Binding
@@ -42,8 +43,12 @@ class Daemon:
         program: str = "",
     ) -> None:
         self.instance = Instance(choices, backend, options, timeline, known, bindings, program)
-        self.setup, self.link, self.control = self.instance.setup, self.instance.link, self.instance.control
+        self.link, self.control = self.instance.link, self.instance.control
         self.stopping = False
+
+    @property
+    def setup(self) -> Setup:
+        return self.instance.setup
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:

@@ -1,5 +1,6 @@
 """One engine with its ports and its control state. A process may have several."""
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Self
@@ -13,6 +14,7 @@ from agogic.control.service import Control
 from agogic.engine.commands import Reset
 from agogic.engine.engine import Engine
 from agogic.engine.reading.known_part import KnownPart
+from agogic.engine.setup import Setup
 from agogic.engine.shaping.conductor import Conductor
 from agogic.errors import AgogicError
 from agogic.live.link import Link
@@ -47,14 +49,27 @@ class Instance:
         self.link = Link(engine)
         self.control = Control(replace(choices, setup=self.setup), self.link, options, bindings, program)
         self._runner = Runner(engine, self.setup, timeline, self.link)
+        self._known = known
         self._undo = ExitStack()
 
     def start(self) -> None:
         with ExitStack() as stack:
             stack.enter_context(self.control)
-            stack.callback(self.backend.close)
+            stack.callback(lambda: self.backend.close())
             self.backend.start(self._runner)
             self._undo = stack.pop_all()
+
+    def rebuild(self, setup: Setup, open_ports: Callable[[], Backend], timeline: Timeline) -> None:
+        """Release every note, and go on with new ports and a new engine. Control and its pages stay.
+
+        If this raises, the instance has no ports until it is called again.
+        """
+        self.backend.close()
+        self.backend = open_ports()
+        self.setup = setup = self.backend.fit(setup)
+        engine = self.control.change_engine(setup, lambda style: Engine(setup, style, timeline, self._known))
+        self._runner = Runner(engine, setup, timeline, self.link)
+        self.backend.start(self._runner)
 
     def reset(self) -> None:
         """Release every note and forget the music so far. The preset and the values stay."""

@@ -8,6 +8,7 @@ from urllib.parse import quote
 
 from agogic import folders
 from agogic.choices import Choices
+from agogic.control.drawing import Drawn
 from agogic.control.saved_state import SavedState, plain_values
 from agogic.disk.atomic import write_atomically
 from agogic.disk.text import read_bytes
@@ -31,6 +32,7 @@ class ResumeFile:
         self.path = folders.state() / "instances" / f"{quote(name, safe='')}.json"
         self.bindings: tuple[Binding, ...] = ()
         self.program = ""  # what was playing, where the first preset stays as the set list
+        self.drawn: Drawn = {}
         self._choices = choices
         self._messages: list[str] = []
         self._kept: object = None
@@ -63,6 +65,7 @@ class ResumeFile:
         bindings: tuple[Binding, ...],
         final: bool = False,
         casts: tuple[Cast, ...] = (),
+        drawn: Drawn | None = None,
     ) -> None:
         """Write these if they have changed: at most once a second, so that a killed run loses little."""
         if not final and monotonic() - self._written_s < _WRITE_INTERVAL_S:
@@ -77,6 +80,7 @@ class ResumeFile:
             bindings,
             casts=casts,
             first_casts=asked.casts,
+            drawn=drawn or {},
         )
         if (now := saved.encode()) != self._kept:
             self._written_s = monotonic()
@@ -98,7 +102,7 @@ class ResumeFile:
             else:
                 choices = replace(choices, preset=preset, performance=None)
         live = saved.values_for(Style(cast_preset(style.preset, saved.casts)))
-        self.program = program
+        self.program, self.drawn = program, saved.drawn
         self._messages.append(f"resumed {preset}; values set by hand: {len(live)}")
         return replace(choices, live=live, casts=saved.casts)
 

@@ -1,6 +1,7 @@
 // A labelled control for any row of the parameter table.
 
-import { clamp, make, titled, write } from "./dom.js";
+import { clamp, make, write } from "./dom.js";
+import { labelOf } from "./words.js";
 
 const LENGTHS = ["1/32", "1/16", "1/8t", "1/8", "1/4t", "1/4", "1/4.", "1/2", "bar", "2 bars", "4 bars"];
 document.body.append(make("datalist", { id: "lengths" }, ...LENGTHS.map((value) => make("option", { value }))));
@@ -28,18 +29,14 @@ export function control(store, path, param, { label = labelOf(param), context = 
   return row;
 }
 
-function labelOf({ name }) {
-  return name === "k" ? "Weight (k)" : titled(name);
-}
-
 function inputsFor(store, path, param, name) {
-  if (param.kind === "switch") return [checkbox(store, path)];
+  if (param.kind === "switch") return [checkbox(store, path, param)];
   if (param.kind === "choice") return [menu(store, path, param)];
-  if (param.kind === "length") return [field(store, path, { class: "text", list: "lengths" }, String)];
-  if (param.kind === "text") return [field(store, path, { class: "text" }, String)];
-  if (param.kind === "whole" && param.high > MOST_STEPS) return [field(store, path, { class: "text" }, String)];
+  if (param.kind === "length") return [field(store, path, param, { class: "text", list: "lengths" }, String)];
+  if (param.kind === "text") return [field(store, path, param, { class: "text" }, String)];
+  if (param.kind === "whole" && param.high > MOST_STEPS) return [field(store, path, param, { class: "text" }, String)];
   const attributes = { class: "figure", "aria-label": `${name}, as a number` };
-  return [fader(store, path, param), field(store, path, attributes, (value) => figure(value, param))];
+  return [fader(store, path, param), field(store, path, param, attributes, (value) => figure(value, param))];
 }
 
 function decimalsOf({ kind, low, high, step }) {
@@ -75,11 +72,11 @@ export function fader(store, path, param) {
 }
 
 /** What is typed is read by the daemon, exactly as it would be in a preset. */
-function field(store, path, attributes, format) {
+function field(store, path, param, attributes, format) {
   const input = make("input", { ...attributes, autocomplete: "off", spellcheck: "false" });
   let typing = false;
   const show = () => {
-    if (!typing) input.value = format(store.values[path] ?? "");
+    if (!typing) input.value = format(store.values[path] ?? param.default);
   };
   input.onfocus = () => input.select();
   input.oninput = () => (typing = true);
@@ -94,17 +91,17 @@ function field(store, path, attributes, format) {
   return input;
 }
 
-function checkbox(store, path) {
+function checkbox(store, path, param) {
   const input = make("input", { type: "checkbox" });
   input.onchange = () => store.set(path, Number(input.checked));
-  store.watch(input, () => (input.checked = Boolean(store.values[path])), path);
+  store.watch(input, () => (input.checked = Boolean(store.values[path] ?? param.default)), path);
   return input;
 }
 
 function menu(store, path, param) {
   const select = make("select", {}, ...param.choices.map((choice) => make("option", {}, choice)));
   select.onchange = () => store.set(path, select.value);
-  store.watch(select, () => (select.value = store.values[path]), path);
+  store.watch(select, () => (select.value = store.values[path] ?? param.default), path);
   return select;
 }
 

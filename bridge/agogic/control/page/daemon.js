@@ -28,6 +28,10 @@ export class Daemon {
     if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(JSON.stringify(message));
   }
 
+  sendBytes(bytes) {
+    if (this.#socket.readyState === WebSocket.OPEN) this.#socket.send(bytes);
+  }
+
   nowMs() {
     return performance.now() - (this.#offsetMs ?? 0);
   }

@@ -8,6 +8,16 @@ const PAD_BY_KEY = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowDown: [1, -1],
 const PAD_KEY_STEPS = 20;
 const PAD_MARGIN_PX = 12;
 const PAD_PATHS = ["emotion/activity", "emotion/valence"];
+const PLAIN = [
+  { label: "Swing", path: "rubato/swing", low: 50, high: 75 },
+  { label: "Timing", path: "timing-amount" },
+  { label: "Dynamics", path: "dynamics-amount" },
+  { label: "Articulation", path: "length-amount" },
+  { label: "Note length", path: "articulation/length", low: 20, high: 130 },
+  { label: "Looseness", path: "variation" },
+  { label: "Softest", path: "velocity/low" },
+  { label: "Loudest", path: "velocity/high" },
+];
 
 /** `params` holds the table by path. */
 export function buildDeck(store, params) {
@@ -18,7 +28,8 @@ export function buildDeck(store, params) {
     return row.querySelector("[type=range]");
   };
   large("amount", "Amount");
-  springBack(store, large("push", "Rubato"));
+  springBack(store, large("push", "Push and pull"));
+  buildPlain(store, params);
   buildComparison(store);
   buildMorph(store, params.get("morph"));
   byId("emotion").hidden = !PAD_PATHS.every((path) => params.has(path));
@@ -29,6 +40,12 @@ export function buildDeck(store, params) {
 export function buildMacros(store, macros) {
   byId("macros").replaceChildren(...macros.map((macro) => control(store, macro.path, macro)));
   byId("macros").hidden = !macros.length;
+}
+
+/** Some faders cover only the useful part of their range. Any value can still be typed. */
+function buildPlain(store, params) {
+  const rows = PLAIN.map(({ label, path, ...range }) => control(store, path, { ...params.get(path), ...range }, { label }));
+  byId("plain").replaceChildren(...rows);
 }
 
 function springBack(store, input) {
@@ -53,17 +70,13 @@ function springBack(store, input) {
 function buildComparison(store) {
   const bypass = byId("bypass");
   bypass.onclick = () => store.set("bypass", Number(!store.values.bypass));
-  document.onkeydown = (event) => {
-    const elsewhere = event.target.matches("select, input:not([type=range])") || event.ctrlKey || event.metaKey;
-    if (event.key.toLowerCase() === "b" && !event.repeat && !elsewhere) bypass.click();
-  };
   byId("new-take").onclick = () => store.send("new-take");
   const learn = bindingButton(store, "bypass", "Bypass", "Bypass: ");
   byId("bypass-learn").replaceChildren(learn);
   store.watch(learn, () => {
     bypass.setAttribute("aria-pressed", Boolean(store.values.bypass));
     document.body.classList.toggle("bypassed", Boolean(store.values.bypass));
-    write(byId("take"), `seed ${store.values.seed ?? 0}`);
+    write(byId("take"), `take ${store.values.seed ?? 0}`);
   });
 }
 

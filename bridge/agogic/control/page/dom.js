@@ -39,5 +39,34 @@ export function notify(text) {
   setTimeout(() => notice.remove(), NOTICE_MS);
 }
 
+/** Resolves to the answer that was pressed, or to "" for Cancel. */
+export function ask(question, ...answers) {
+  const dialog = byId("question");
+  write(byId("question-text"), question);
+  const buttons = answers.map((value) => make("button", { value }, value));
+  byId("answers").replaceChildren(...buttons, make("button", { value: "", autofocus: "" }, "Cancel"));
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue)));
+}
+
+/**
+ * Fill a menu from groups of [value, text]; the group "" has no heading.
+ * Options are replaced only when they differ, which would close an open menu.
+ */
+export function offer(select, groups, chosen) {
+  const known = Object.values(groups).flat().some(([value]) => value === chosen);
+  const offered = Object.entries(known ? groups : { ...groups, "": [...(groups[""] ?? []), [chosen, chosen]] });
+  if (select.dataset.offered !== JSON.stringify(offered)) {
+    select.dataset.offered = JSON.stringify(offered);
+    select.replaceChildren();
+    for (const [label, entries] of offered.filter(([, entries]) => entries.length)) {
+      const options = entries.map(([value, text]) => make("option", { value }, text));
+      select.append(...(label ? [make("optgroup", { label }, ...options)] : options));
+    }
+  }
+  select.value = chosen;
+}
+
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 export const titled = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("-", " ");

@@ -1,95 +1,106 @@
-// The page: puts its parts together, and shows the daemon's status.
+// The page: puts its parts together, and shows the status of the song or of the daemon.
 
+import { Arrangement, placeOf } from "./arrangement.js";
 import { Daemon } from "./daemon.js";
 import { buildDeck, buildMacros } from "./deck.js";
-import { banner, byId, make, onToggle, write } from "./dom.js";
+import { banner, byId, onToggle, write } from "./dom.js";
+import { listenToKeys } from "./keys.js";
 import { Parameters } from "./parameters.js";
+import { offerPresets } from "./presets.js";
 import { Roll } from "./roll.js";
-import { offerSaving } from "./saving.js";
+import { SetupPanel, trackDelay } from "./setup.js";
+import { Song } from "./song.js";
 import { Sound } from "./sound.js";
 import { Store } from "./store.js";
+import { Strips } from "./strips.js";
 import { Trace } from "./trace.js";
 
 const daemon = new Daemon("/page/socket");
 const store = new Store(daemon);
 const sound = new Sound(daemon);
 const trace = new Trace();
-const heardMs = () => daemon.nowMs() - sound.delayMs;
-const roll = new Roll(byId("roll"), trace, heardMs);
+const song = new Song(daemon, store, sound, () => strips.showSong(song.info?.tracks ?? null));
+const strips = new Strips(store, sound, (channel) => [trace, song.trace].forEach((each) => each.filter(channel)));
+const arrangement = new Arrangement(store, song);
+const setup = new SetupPanel(daemon);
 const parameters = new Parameters(store);
-let models = [];
+const heardMs = () => daemon.nowMs() - sound.delayMs;
+const look = () => (song.info ? song.look() : { trace, heardMs: frozenMs ?? heardMs(), aheadShare: 0 });
+const roll = new Roll(byId("roll"), look);
+let table;
+let params; // by path
+let frozenMs = null;
 let macrosShown = "";
 let warnings = [];
-let kept = []; // the paths that Revert leaves alone
 
-daemon.on("open", () => trace.clear());
 daemon.on("close", () => trace.endAll(daemon.nowMs()));
 
-daemon.on("table", (table) => {
-  ({ models, kept } = table);
-  buildDeck(store, new Map(models.flatMap((model) => model.params.map((param) => [param.path, param]))));
+daemon.on("table", (news) => {
+  table = news;
+  params = new Map(table.models.flatMap((model) => model.params.map((param) => [param.path, param])));
+  trace.clear();
+  buildDeck(store, params);
   document.title = table.name === "agogic" ? "Agogic" : `Agogic: ${table.name}`;
-  write(byId("delay"), table.lookaheadMs ? `−${table.lookaheadMs} ms` : "none");
-  write(byId("recipe"), table.lookaheadMs ? `with --notes-early ${table.lookaheadMs}` : "");
+  write(byId("delay"), table.lookaheadMs ? trackDelay(table.lookaheadMs) : "none");
   for (const meter of document.querySelectorAll(".for-daw")) meter.hidden = table.demo;
+  byId("delay").closest("div").hidden = !table.canSetUp;
   byId("transport").hidden = !table.lead;
   byId("invite").hidden = !table.demo || sound.wanted;
 });
 
 daemon.on("style", (style) => {
-  offer(byId("preset"), style.presets, style.values.preset);
-  offer(byId("morph-target"), ["", ...style.presets], style.values["morph-target"]);
-  write(byId("about"), style.about);
-  byId("about").title = style.about;
   warnings = style.warnings;
   if (macrosShown !== JSON.stringify(style.macros)) buildMacros(store, style.macros);
   macrosShown = JSON.stringify(style.macros);
-  parameters.show(models, style);
+  parameters.show(table.models, style);
+  strips.showStyle(params, style);
+  arrangement.showMarks(style.marks);
 });
 
 daemon.on("frame", ({ now, played, status }) => {
-  if (status) showStatus(status, now);
-  if (played && roll.frozenMs === null) trace.add(played, now);
+  if (played) strips.hear(played);
+  if (played && frozenMs === null) trace.add(played, now);
+  if (!status) return;
+  if (frozenMs === null) trace.follow(status);
+  if (frozenMs === null && !status.sounding) trace.endAll(now);
+  setup.showIdle(!song.info && !status.notesIn);
+  showStatus(song.info ? { ...status, ...songStatus() } : { ...status, place: status.bar, lead: table.lead });
 });
 
-/** Options are replaced only when they differ, which would close an open menu. */
-function offer(select, names, chosen) {
-  const offered = names.includes(chosen) ? names : [...names, chosen];
-  if (JSON.stringify(offered) !== JSON.stringify([...select.options].map((option) => option.value))) {
-    select.replaceChildren(...offered.map((name) => make("option", { value: name }, name || "nothing")));
-  }
-  select.value = chosen;
+function songStatus() {
+  const { take, playback: { beat } } = song;
+  const [bar, place] = [take.barAt(beat), placeOf(take, beat)];
+  const unit = Math.min(1 + (place - bar.number) * bar.count + 1e-6, bar.count);
+  return { clock: "file", bpm: take.bpmAt(beat), bar: bar.number, beat: unit, place, lead: byId("free-tempo").checked };
 }
 
-function showStatus(status, nowMs) {
+function showStatus(status) {
   const placed = status.bar !== null;
-  if (roll.frozenMs === null) trace.follow(status);
-  const deviation = trace.deviation((roll.frozenMs ?? nowMs) - roll.spanMs);
+  const view = look();
+  const edgeMs = view.heardMs + view.aheadShare * roll.spanMs;
+  const deviation = view.trace.deviation(edgeMs - roll.spanMs, edgeMs);
   write(byId("moved-ms"), deviation ? `±${deviation.timingMs.toFixed(0)} ms` : "–");
   write(byId("moved-velocity"), deviation ? `±${deviation.velocity.toFixed(0)}` : "–");
-  if (!status.sounding && roll.frozenMs === null) trace.endAll(nowMs);
   write(byId("clock"), status.clock);
   byId("lamp").classList.toggle("lit", placed);
   write(byId("bpm"), placed ? status.bpm.toFixed(1) : "–");
   write(byId("position"), placed ? `${status.bar}.${Math.floor(status.beat)}` : "–");
   write(byId("late"), status.late);
   byId("late").classList.toggle("warning", status.late > 0);
-  write(byId("remarks"), [...warnings, ...status.remarks].join("  ·  "));
+  write(byId("remarks"), [...new Set([...warnings, ...song.remarks, ...status.remarks])].join("  ·  "));
+  arrangement.showPlace(status.place, status.lead);
 }
 
 store.watch(document.body, () => {
   const { error } = store.values;
   banner(byId("error"), error ? `${error} — the last good preset is still playing.` : "");
-  byId("revert").disabled = [...store.live].every((path) => kept.includes(path));
 });
 
-byId("preset").onchange = ({ target }) => store.send("preset", target.value);
-byId("revert").onclick = () => store.send("revert");
 byId("panic").onclick = () => store.send("panic");
 byId("invite").onclick = () => byId("sound").click();
 byId("span").onchange = ({ target }) => (roll.spanMs = Number(target.value));
 onToggle(byId("freeze"), (on) => {
-  roll.frozenMs = on ? heardMs() : null;
+  frozenMs = on ? heardMs() : null;
   if (!on) trace.clear();
 });
 onToggle(byId("sound"), (on) => {
@@ -100,4 +111,5 @@ onToggle(byId("learn"), (on) => {
   document.body.classList.toggle("learning", on);
   if (!on) store.send("learn", "");
 });
-offerSaving(daemon, store);
+offerPresets(daemon, store);
+listenToKeys();

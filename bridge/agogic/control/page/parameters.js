@@ -1,7 +1,8 @@
-// Every parameter, by part: a card for each model, open if the preset uses it.
+// All parameters, by part: a card for each model, open if the preset uses it. Hidden until asked for.
 
 import { control } from "./controls.js";
-import { byId, make, titled, write } from "./dom.js";
+import { byId, isPressed, make, onToggle, write } from "./dom.js";
+import { matches, titleOf } from "./words.js";
 
 export class Parameters {
   #store;
@@ -13,6 +14,7 @@ export class Parameters {
   constructor(store) {
     this.#store = store;
     byId("search").oninput = () => this.#buildCards();
+    onToggle(byId("all"), () => this.#buildCards());
     // A finger and a keyboard get no tooltips.
     for (const event of ["focusin", "pointerdown"]) {
       byId("models").addEventListener(event, ({ target }) => {
@@ -49,9 +51,12 @@ export class Parameters {
 
   #buildCards() {
     const wanted = byId("search").value.trim().toLowerCase();
+    const shown = Boolean(wanted) || isPressed(byId("all"));
+    byId("parts").hidden = byId("models").hidden = !shown;
+    if (!shown) return byId("models").replaceChildren();
     const groups = new Map();
     for (const model of this.#models) {
-      const found = (param) => `${param.path} ${titled(model.name)} ${param.help}`.toLowerCase().includes(wanted);
+      const found = (param) => matches(wanted, model, param);
       const params = model.params.filter((param) => (this.#part === null || param.perPart) && found(param));
       if (!params.length) continue;
       const open = Boolean(wanted) || this.#usage(model) !== "";
@@ -67,7 +72,7 @@ export class Parameters {
   }
 
   #card(model, params, open) {
-    const title = titled(model.name || "general");
+    const title = titleOf(model);
     const usage = make("i");
     const summary = make("summary", {}, usage, make("b", {}, title), make("small", {}, model.help.replaceAll("`", "")));
     const card = make("details", { class: "model panel" }, summary);

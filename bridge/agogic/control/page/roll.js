@@ -12,7 +12,7 @@ const EASING = 0.04; // as an axis narrows
 const WIDENING = 0.5;
 const RULER_PX = 18;
 const FRAME_MS = 30;
-const REST_MS = 250; // between frames while there is nothing to scroll
+const REST_MS = 120; // between frames while there is nothing to scroll
 const BLACK_KEYS = new Set([1, 3, 6, 8, 10]);
 const [EARLY, ON_TIME, LATE] = [[92, 200, 255], [226, 230, 238], [255, 180, 84]];
 const INK = {
@@ -26,35 +26,38 @@ const LANES = [
 
 export class Roll {
   spanMs = 6000;
-  frozenMs = null;
   #canvas;
   #pen;
   #trace;
   #ranges = {};
-  #nowMs = 0;
+  #nowMs = 0; // at the right edge
   #width = 0;
 
-  /** `clock` gives the daemon's time of what is being heard. */
-  constructor(canvas, trace, clock) {
+  /** `look` gives the trace to draw, its time of what is being heard, and the share of the width beyond that. */
+  constructor(canvas, look) {
     this.#canvas = canvas;
     this.#pen = canvas.getContext("2d");
-    this.#trace = trace;
     let dueMs = 0;
     const animate = (frameMs) => {
       requestAnimationFrame(animate);
       if (frameMs < dueMs) return;
-      this.#nowMs = this.frozenMs ?? clock();
-      dueMs = frameMs + (this.#draw() ? FRAME_MS : REST_MS);
+      const { trace, heardMs, aheadShare } = look();
+      const wasMs = this.#nowMs;
+      this.#trace = trace;
+      this.#nowMs = heardMs + aheadShare * this.spanMs;
+      dueMs = frameMs + (this.#draw(heardMs) && this.#nowMs !== wasMs ? FRAME_MS : REST_MS);
     };
     requestAnimationFrame(animate);
   }
 
-  #draw() {
+  #draw(heardMs) {
     const height = this.#fit();
     const laneHeight = Math.round(height * LANE_SHARE);
     const rollHeight = height - RULER_PX - laneHeight * LANES.length;
     const fromMs = this.#nowMs - this.spanMs;
-    const notes = [...this.#trace.notes.values()].filter((note) => (note.played_end_ms ?? Infinity) > fromMs);
+    const notes = this.#trace.shown().filter((note) => {
+      return (note.played_end_ms ?? Infinity) > fromMs && Math.min(note.written_ms, note.played_ms) <= this.#nowMs;
+    });
     const onsets = this.#trace.onsets().filter((_, index, all) => (all[index + 2]?.playedMs ?? Infinity) > fromMs);
     this.#drawBeats(height);
     this.#within(RULER_PX, rollHeight, () => this.#drawNotes(notes, rollHeight));
@@ -62,7 +65,7 @@ export class Roll {
       const draw = () => this.#drawLane(lane, notes.length ? onsets : [], laneHeight);
       this.#within(RULER_PX + rollHeight + index * laneHeight, laneHeight, draw);
     });
-    this.#box("#ffffff88", this.#x(this.#nowMs), 0, 1, height);
+    this.#box("#ffffff88", this.#x(heardMs), 0, 1, height);
     return notes.length > 0 || this.#trace.beats.at(-1)?.timeMs > fromMs;
   }
 
@@ -97,7 +100,7 @@ export class Roll {
       if (BLACK_KEYS.has(key % 12)) this.#box(INK.blackKey, 0, y(key), this.#width, row);
       if (key % 12 === 0) this.#box(INK.rule, 0, y(key) + row, this.#width, 1);
     }
-    const thickness = clamp(row + 2, 9, 16);
+    const thickness = clamp(row + 2, 6, 16);
     for (const note of notes) this.#drawNote(note, y(note.pitch) + (row - thickness) / 2, thickness);
     this.#box(INK.gutter, 0, 0, GUTTER_PX, height);
     for (const key of keys) {

@@ -10,6 +10,8 @@ export class Sound {
   wanted = false;
   #daemon;
   #context;
+  #instruments = [];
+  #voicing = () => ({});
   #instrument;
   #offsetS = Infinity; // the audio clock less the daemon's; held steady, as each reading of it is coarse
 
@@ -27,11 +29,24 @@ export class Sound {
   /** A browser allows this only in answer to a click or a key. */
   turn(on) {
     this.wanted = on;
-    this.#context ??= new AudioContext();
-    this.#instrument ??= new Instrument(this.#context);
+    this.#instrument ??= this.newInstrument();
     if (on) this.#context.resume();
     else this.#silence();
     this.#daemon.send("listen", on);
+  }
+
+  newInstrument() {
+    this.#context ??= new AudioContext();
+    const instrument = new Instrument(this.#context);
+    instrument.voice(this.#voicing);
+    this.#instruments.push(instrument);
+    return instrument;
+  }
+
+  /** `voicing` says of each channel what its role is, and whether it is muted. */
+  voice(voicing) {
+    this.#voicing = voicing;
+    for (const instrument of this.#instruments) instrument.voice(voicing);
   }
 
   beep() {

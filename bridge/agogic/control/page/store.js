@@ -13,6 +13,7 @@ export class Store {
   #unsent = new Map();
   #confirmed = {};
   #settling;
+  #sentMs = 0;
 
   constructor(daemon) {
     this.#daemon = daemon;
@@ -32,7 +33,8 @@ export class Store {
   }
 
   set(path, value) {
-    if (!this.#unsent.size) setTimeout(() => this.#flush(), SEND_EVERY_MS);
+    const waitMs = this.#sentMs + SEND_EVERY_MS - performance.now();
+    if (!this.#unsent.size) setTimeout(() => this.#flush(), waitMs);
     this.#unsent.set(path, value);
     this.#movedMs.set(path, performance.now());
     this.values[path] = value;
@@ -51,6 +53,7 @@ export class Store {
   #flush() {
     for (const [path, value] of this.#unsent) this.#daemon.send(path, value);
     this.#unsent.clear();
+    this.#sentMs = performance.now();
   }
 
   #receive(values, live) {

@@ -10,6 +10,7 @@ export class Trace {
   notes = new Map();
   beats = []; // { timeMs, bar }, with a bar's number on its first beat only
   bpm = 120;
+  #channel = null; // null: all
   #status = null;
   #beatMs = 500;
   #onsets = null;
@@ -22,6 +23,22 @@ export class Trace {
       this.notes.delete(number);
     }
     if (played.length) this.#onsets = null;
+  }
+
+  /** In place of all that was there, for a file. */
+  load(notes, beats) {
+    this.notes = new Map(notes.map((note) => [note.number, note]));
+    this.beats = beats;
+    this.#onsets = null;
+  }
+
+  filter(channel) {
+    this.#channel = channel;
+    this.#onsets = null;
+  }
+
+  shown() {
+    return [...this.notes.values()].filter((note) => this.#channel === null || note.channel === this.#channel);
   }
 
   /** Beats are found between one status and the next. */
@@ -40,9 +57,9 @@ export class Trace {
     this.beats = this.beats.filter(({ timeMs }) => timeMs > status.outputMs - KEPT_MS);
   }
 
-  /** How far the notes since `fromMs` lie from the written ones, as root mean squares. */
-  deviation(fromMs) {
-    const notes = [...this.notes.values()].filter((note) => note.played_ms > fromMs);
+  /** How far the notes in a span lie from the written ones, as root mean squares. */
+  deviation(fromMs, toMs) {
+    const notes = this.shown().filter((note) => note.played_ms > fromMs && note.played_ms <= toMs);
     const rms = (of) => Math.sqrt(notes.reduce((sum, note) => sum + of(note) ** 2, 0) / notes.length);
     if (!notes.length) return null;
     return {
@@ -68,7 +85,7 @@ export class Trace {
 
   /** One point for each chord. Each curve is a pair: as written, as played. */
   onsets() {
-    this.#onsets ??= withTempo(chordsOf(this.notes.values()).map(onsetOf));
+    this.#onsets ??= withTempo(chordsOf(this.shown()).map(onsetOf));
     return this.#onsets;
   }
 }
