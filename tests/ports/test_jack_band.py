@@ -10,7 +10,7 @@ from tests.rig import Daemon, disagreements, play, rendered, song_script, struck
 from tests.support import data
 
 
-@pytest.mark.parametrize("name", ["our own", "openmsx-ttsong_iii_imuh3.mid"])
+@pytest.mark.parametrize("name", ["our own", "openmsx-flying_scotsman.mid"])
 def test_band_casts_live_says_so_and_equals_its_file(server, tmp_path, name):
     (tmp_path / "band.mid").write_bytes(BAND)
     song = after_a_bar(read_midi(data("songs", name) if name.endswith(".mid") else tmp_path / "band.mid"))
