@@ -9,8 +9,8 @@
   <accent depth="10" drums="1.8"/>
   <melody-emphasis k="1" bass="0.4"/>
   <high-loud k="0.7" curve="compressed"/>
-  <busy-loud k="0.8"/>
-  <wide-loud k="0.95"/>
+  <busy-loud k="0.9"/>
+  <wide-loud k="1.1"/>
 
   <melody-lead k="0.7"/>
   <agogic-accent k="1.2"/>

@@ -17,6 +17,7 @@ _FULL_STEPS_FROM = 32.0  # a softer note takes a smaller share of a change in st
 _KNEE_SHARE = (KNEE_VELOCITY - 1) / 126  # of a range
 _BARS = 2
 _ALONE = 1.3  # one note by itself may stray so much further than a mean
+_SOLO = 1.14  # and so may a player who has no band to stay level with
 _FAR, _BAND_BUDGET, _SOLO_BUDGET = 3.0, 4.0, 20.0  # in units of the limit
 _MOST_KEPT = 512
 
@@ -96,7 +97,7 @@ def _limited(plan: Plan, recent: _Recent, in_band: bool) -> float:
     start = plan.velocity
     if not plan.shares or not (part_style := plan.shares[-1].part_style).dynamics:
         return start + plan.louder
-    change, stray = plan.louder, part_style.stray
+    change, stray = plan.louder, part_style.stray * (1.0 if in_band else _SOLO)
     if excess := recent.excess(stray):  # a note that is far on the other side already stays there
         change = min(max(change - excess, min(change, -_FAR * stray)), max(change, _FAR * stray))
     if stray < inf:

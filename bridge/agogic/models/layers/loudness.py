@@ -21,9 +21,9 @@ class Loudness(Model):
     sets_level = True
     params = (
         Param("level", 0.0, -30, 18, "dB", "Louder or softer than written; 12 dB doubles the velocity"),
-        Param("change", 0.0, -40, 40, "dB", "How much louder a dated entry ends; below 0 is a diminuendo"),
+        Param("change", 0.0, -40, 40, "dB", "How much louder a marking ends; below 0 is a diminuendo"),
         Param("velocity", 0.0, 0, 127, "", "Replaces the written velocities; 0 keeps them"),
-        Param("to", 0.0, 0, 127, "", "The velocity that such an entry ends at; 0 is the one it starts at"),
+        Param("to", 0.0, 0, 127, "", "The velocity that such a marking ends at; 0 is the one it starts at"),
         Param("ease", 0.0, 0, 100, "%", "0 changes evenly; 100 starts and ends gently, steep in between"),
         Param("skew", 0.0, -100, 100, "%", "Above 0 most of the change comes late, below 0 early"),
         choice("via", ("velocity", *_CONTROLLERS), "A controller also swells under held notes"),

@@ -17,9 +17,9 @@ class Tempo(Model):
     needs = Needs(position=True)
     params = (
         Param("speed", 100.0, 25, 400, "%", "The tempo, as a share of the host's or of bpm"),
-        Param("change", 0.0, -90, 300, "%", "How much faster a dated entry ends; below 0 is a ritardando"),
+        Param("change", 0.0, -90, 300, "%", "How much faster a marking ends; below 0 is a ritardando"),
         Param("bpm", 0.0, 0, 400, "bpm", "The tempo to start at; 0 is the host's"),
-        Param("to", 0.0, 0, 400, "bpm", "The tempo that a dated entry ends at; 0 is the one it starts at"),
+        Param("to", 0.0, 0, 400, "bpm", "The tempo that a marking ends at; 0 is the one it starts at"),
         Param("beat", Length(1.0), 1 / 16, 8, "", "The note that bpm and to count", Kind.LENGTH),
         Param("shape", 1.0, 0, 8, "", "1 changes evenly, above 1 mostly late, below 1 early, 0 at once"),
         choice("curve", ("length", "bpm"), "What follows the shape: the length of a beat, or the bpm"),
