@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from agogic.listening import Voice, voice_of
 from agogic.models.base import Needs, Release, Swing, Touch
-from agogic.models.parameters import Param
+from agogic.models.parameters import Param, choice
+from agogic.models.players.curve import along
 from agogic.models.rules.rule import K, Rule
 from agogic.music.scene import Scene, Settings
 from agogic.music.sheet import Note
@@ -13,6 +14,8 @@ from agogic.music.swing import offbeatness, swung_beats
 _HI_HATS = (42, 44, 46)
 _LEAST_MS = 50.2  # that inégales leave of a note
 _RUN_SHARE = 0.3  # of a beat: notes that are closer make a run
+_TRIO_RATIOS = ((140, 2.33), (180, 2.3), (225, 1.9), (280, 1.7), (400, 1.3))  # of drums and bass, by bpm
+_TRIO_LATEST_MS = 100.0  # a ballad's off-beat comes no later than at 120 bpm
 
 
 class Inegales(Rule):
@@ -48,6 +51,9 @@ class EnsembleSwing(Rule):
         Param(
             "kit", 0.0, 0, 2, "", "At 1 the hi-hat is 20 ms early; off-beats are −6 dB in drums, +3 in bass"
         ),
+        choice(
+            "curve", ("kth", "trio"), "kth goes from 3:1 at 110 bpm to even at 310; trio stays nearer 2:1"
+        ),
     )
 
     def earliness_ms(self, settings: Settings, ms_per_beat: float) -> float:
@@ -79,8 +85,12 @@ class EnsembleSwing(Rule):
 
 
 def _first_share(frame_ms: float, settings: Settings) -> float:
-    ratio = max(4.1019 - 0.01 * 60_000 / frame_ms, 1.0)
-    return float(0.5 + min(max(settings.k * (ratio - 1) / (ratio + 1), -0.8), 0.8) / 2)
+    bpm, trio = 60_000 / frame_ms, settings.curve == "trio"
+    ratio = along(_TRIO_RATIOS, bpm) if trio else max(4.1019 - 0.01 * bpm, 1.0)
+    later = (ratio - 1) / (ratio + 1) / 2
+    if trio:
+        later = min(later, _TRIO_LATEST_MS / frame_ms)
+    return float(0.5 + min(max(settings.k * later, -0.4), 0.4))
 
 
 def _lay_back_ms(note: Note, settings: Settings) -> float:
