@@ -5,7 +5,7 @@
   </about>
   <listening scope="bars"/>
 
-  <strum time="6.7 ms"/>
+  <strum time="8 ms"/>
   <gate eighth="85%" quarter="68%" long="120 ms" repeat="0.6"/>
   <accent depth="14"/>
   <imprecision timing="5 ms" velocity="3.5" unevenness="2.5" colour="0.9"/>

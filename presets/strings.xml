@@ -6,7 +6,7 @@
   <listening scope="bars"/>
 
   <swell depth="3 dB" phrase="2 dB"/>
-  <articulation pre-roll="12 ms"/>
+  <articulation pre-roll="10 ms"/>
   <breath gap="50 ms" air="30 s"/>
   <accent depth="7"/>
   <high-loud k="0.8" curve="compressed"/>

@@ -14,7 +14,7 @@ from tests.engine.test_written import both_ways, moved_ms, outline, take, writte
 
 PLAYERS = ["guitar", "bass", "strings", "winds", "synth"]
 SIX_STRINGS = (40, 47, 52, 56, 59, 64)
-STRUM = '<strum time="6"/>'
+STRUM = '<strum time="8"/>'
 
 
 def play(how, score, bpm=120, lookahead_ms=400, extra=(), **values):
@@ -65,15 +65,15 @@ def test_strokes_go_by_the_beat_and_the_tempo(bpm, step, pitches, strokes):
 
 
 def test_a_strum_is_centred_on_its_beat_and_takes_no_longer_than_six_strings():
-    assert play(STRUM, chords([4], 1)).lateness == approx([-15, -9, -3, 3, 9, 15], abs=0.1)
-    assert spans_ms(play(STRUM, chords([4], 1, range(40, 52))), 12) == approx([30], abs=0.1)
+    assert play(STRUM, chords([4], 1)).lateness == approx([-14, -8.4, -2.8, 2.8, 8.4, 14], abs=0.1)
+    assert spans_ms(play(STRUM, chords([4], 1, range(40, 52))), 12) == approx([28], abs=0.1)
     upward = play(STRUM, chords([4], 1), strum_stroke="up", strum_early=0)
-    assert upward.lateness == approx([30, 24, 18, 12, 6, 0], abs=0.1)
+    assert upward.lateness == approx([28, 22.4, 16.8, 11.2, 5.6, 0], abs=0.1)
 
 
 def test_without_a_clock_every_stroke_is_down():
     stage = Stage(style(STRUM, variation=0)).play(notes(chords([0, 0.25, 0.5, 0.75], 0.25)))
-    assert spans_ms(stage) == approx([30] * 4, abs=0.1)
+    assert spans_ms(stage) == approx([28] * 4, abs=0.1)
 
 
 @pytest.mark.parametrize("step_ms", [3, 6, 10, 25])
@@ -157,8 +157,8 @@ def test_each_role_has_its_place_in_the_swing():
         }
         for beat in (4, 4.5)
     )
-    assert on == approx({"soloist": 18, "comping": 12, "bass": 3, "drums": 0}, abs=0.5)
-    assert off == approx({"soloist": 72.8, "comping": 72.8, "bass": 85.6, "drums": 85.6}, abs=0.5)
+    assert on == approx({"soloist": 16, "comping": 12, "bass": 5, "drums": 0}, abs=0.5)
+    assert off == approx({"soloist": 72.8, "comping": 72.8, "bass": 90.6, "drums": 85.6}, abs=0.5)
 
 
 def test_a_soloist_plays_quarters_short_and_a_bass_walks():

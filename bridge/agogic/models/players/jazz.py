@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from math import log2
 from typing import NamedTuple
 
-from agogic.listening import PART
-from agogic.listening.scope import mean_pitch
+from agogic.listening import PART, LineEvent
+from agogic.listening.scope import SLACK_BEATS, mean_pitch
 from agogic.models.base import Model, Needs, Release, Touch
 from agogic.models.parameters import Param, choice
 from agogic.models.players.curve import Points, along
@@ -17,18 +17,21 @@ from agogic.music.swing import swung_beats
 
 class _Role(NamedTuple):
     swing_share: float  # of the drummer's
+    behind_ms: float  # throughout
     lag_ms: Points  # on the beat, by bpm
     evening_ms: float  # towards the longer neighbour, for each doubling of its length
 
 
 _ROLES = {
-    "soloist": _Role(0.85, ((100, 22), (140, 18), (180, 12), (225, 8), (280, 3)), 13.0),
-    "comping": _Role(0.85, ((0, 12),), 0.0),
-    "bass": _Role(1.0, ((0, 3),), 5.0),
+    "soloist": _Role(0.85, 0.0, ((70, 36), (100, 21), (140, 16), (180, 11), (225, 7), (280, 3)), 13.0),
+    "comping": _Role(0.85, 0.0, ((0, 12),), 0.0),
+    "bass": _Role(1.0, 5.0, ((0, 0),), 8.0),
 }
 _SOLOIST_HOLDS = Holds(sixteenth=0.92, eighth=0.85, quarter=0.6, long_gap_ms=70.0, repeat=1.3)
 _LAG_BY_PLACE = ((0, 1), (1 / 8, 0), (1 / 2, 0), (1, 1))  # all meet on the off-beat
-_EARLIEST_MS, _LATEST_MS = -16.0, 32.0  # or a chord of the whole band would come apart
+_EARLIEST_MS, _LATEST_MS = -20.0, 38.0  # or a chord of the whole band would come apart
+_OFF_THE_BEAT = 0.4  # of a run's delay, for a note that is not where the run lands
+_STEP, _FIFTH, _LEAP_SHARE = 2, 7, 0.15  # each semitone between these counts as so much of a doubling
 _HIGHEST_BASS = 47.9  # of a line's mean pitch
 
 
@@ -82,21 +85,36 @@ def _role_of(note: Note, settings: Settings, scene: Scene) -> str:
 
 
 def _lag_ms(role: _Role, beat: float, near: Onset) -> float:
-    frame_beats = swung_beats(near.bar.metre)
-    place = (beat - near.bar.start_beat) / frame_beats % 1
-    return along(role.lag_ms, 60_000 / (frame_beats * near.ms_per_beat)) * along(_LAG_BY_PLACE, place)
+    bpm = 60_000 / (swung_beats(near.bar.metre) * near.ms_per_beat)
+    return role.behind_ms + along(role.lag_ms, bpm) * along(_LAG_BY_PLACE, _place(beat, near))
+
+
+def _place(beat: float, near: Onset) -> float:
+    """From 0 on one beat up to 1 on the next."""
+    return (beat - near.bar.start_beat + SLACK_BEATS) / swung_beats(near.bar.metre) % 1
 
 
 def _unevenness(note: Note) -> float:
-    """How many times the time after a note doubles that before it.
+    """How much more a player is pressed before a note than after it, in doublings of the time.
 
-    Players start a run early and come out of it late, so that it has more room than is written.
+    Players start a run or a leap early and come out of it late, so that it has more room than is written.
     """
     event, onset = PART.event(note), note.onset
     previous, following, frame_beats = event.previous, event.next, swung_beats(onset.bar.metre)
-    before = (onset.beat - previous.onset.beat) / frame_beats if previous else 0.5
     if following:
-        after = (following.onset.beat - onset.beat) / frame_beats
+        after = _pressure(event, following, frame_beats, longest=1.0)
     else:
-        after = max((onset.sheet.known_beat - onset.beat) / frame_beats, 0.5)
-    return log2(min(max(after, 1 / 8), 1.0) / min(max(before, 1 / 8), 0.5))
+        after = -log2(min(max(2 * (onset.sheet.known_beat - onset.beat) / frame_beats, 1.0), 2.0))
+    if not previous:
+        return -after
+    share = 1.0 if _place(onset.beat, onset) < 1 / 16 else _OFF_THE_BEAT
+    return _pressure(previous, event, frame_beats, longest=0.5, share=share) - after
+
+
+def _pressure(
+    first: LineEvent, second: LineEvent, frame_beats: float, longest: float, share: float = 1.0
+) -> float:
+    """0 for a step in eighths, 1 in sixteenths and -1 in quarters. A quick leap adds to it."""
+    frames = (second.onset.beat - first.onset.beat) / frame_beats
+    leap = min(max(abs(second.pitch - first.pitch), _STEP), _FIFTH) - _STEP if frames < 0.6 else 0
+    return -share * log2(2 * min(max(frames, 1 / 8), longest)) + _LEAP_SHARE * leap
