@@ -30,6 +30,7 @@ _ROLES = {
 _SOLOIST_HOLDS = Holds(sixteenth=0.92, eighth=0.85, quarter=0.6, long_gap_ms=70.0, repeat=1.3)
 _LAG_BY_PLACE = ((0, 1), (1 / 8, 0), (1 / 2, 0), (1, 1))  # all meet on the off-beat
 _EARLIEST_MS, _LATEST_MS = -20.0, 38.0  # or a chord of the whole band would come apart
+_IN_UNISON = 0.5  # of a role's evening is left to a note that others play with
 _OFF_THE_BEAT = 0.4  # of a run's delay, for a note that is not where the run lands
 _STEP, _FIFTH, _LEAP_SHARE = 2, 7, 0.15  # each semitone between these counts as so much of a doubling
 _HIGHEST_BASS = 47.9  # of a line's mean pitch
@@ -56,7 +57,8 @@ class JazzRoles(Model):
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
         note = touches[-1].note
         role = _ROLES[_role_of(note, settings, scene)]
-        late_ms = _lag_ms(role, note.onset.beat, note.onset) + role.evening_ms * _unevenness(note)
+        freedom = _IN_UNISON if len(note.onset.notes) > len(touches) else 1.0
+        late_ms = _lag_ms(role, note.onset.beat, note.onset) + freedom * role.evening_ms * _unevenness(note)
         for touch in touches:
             touch.swing_share *= 1 + settings.k * (role.swing_share - 1)
             touch.delay_ms += settings.k * min(max(late_ms, _EARLIEST_MS), _LATEST_MS)
