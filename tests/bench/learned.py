@@ -1,8 +1,9 @@
 """The learned performers' figures, as docs/learned.md gives them.
 
-python -m tests.bench.learned [piano] [drums] [commas] [cost] [training]
+python -m tests.bench.learned [piano] [pedal] [drums] [commas] [cost] [training]
 """
 
+import csv
 import sys
 import tempfile
 import time
@@ -15,7 +16,16 @@ from agogic.files.render import render
 from agogic.files.smf import write_midi
 from agogic.presets.library import load_preset
 from agogic.style.style import Style
-from tests.bench.likeness import deadpan, humanizer, load_corpus, measure, preset_performer, report
+from tests.bench import pedalling
+from tests.bench.likeness import (
+    deadpan,
+    humanizer,
+    load_corpus,
+    measure,
+    preset_performer,
+    read_performance,
+    report,
+)
 from tests.support import DATA, agogic
 from tests.training.marked import leave_one_out, read_marked
 from tests.training.playing import as_played
@@ -42,10 +52,39 @@ def piano():
     show("piano, studio, variation 0", pieces, "piano", STILL, STUDIO)
     show("piano, studio, as shipped", pieces, "piano", {}, STUDIO)
     show("piano, whole file, lead, variation 0", pieces, "piano", STILL, Setup(WHOLE_FILE, lead=True))
+    show(
+        "piano, studio, variation 0, velocity/stray=14",
+        pieces,
+        "piano",
+        STILL | {"velocity/stray": 14.0},
+        STUDIO,
+    )
     show("piano, tight, variation 0", pieces, "piano", STILL, TIGHT)
     show("piano, live, variation 0", pieces, "piano", STILL, LIVE)
     report("random humanizer", measure(pieces, humanizer()))
     show("giantmidi's test split, studio", load_corpus(CORPORA / "giantmidi"), "piano", STILL, STUDIO)
+
+
+def pedal():
+    """`recital`, told the style that each piece's pianists had."""
+    with (CORPORA / "asap" / "index.csv").open(encoding="utf-8") as file:
+        index = list(csv.DictReader(file))
+    for title, live in (("variation 0", STILL), ("as shipped", {})):
+        results = []
+        for piece in load_corpus(CORPORA / "asap"):
+            entries = [entry for entry in index if entry["piece"] == piece.name]
+            style = Style(load_preset("recital"), live | {"pedal/style": entries[0]["pedalling"]})
+            song, score = render(deadpan(piece), style, STUDIO), (piece.onset * piece.beat_s, piece.pitch)
+            ours = pedalling.follow(*score, read_performance(piece, song)[:, 0], pedalling.of_song(song))
+            files = [CORPORA / "asap" / entry["file"].replace(".csv", ".pedal.csv") for entry in entries]
+            theirs = [
+                pedalling.follow(*score, human[:, 0], pedalling.load(path))
+                for human, path in zip(piece.humans, files, strict=True)
+            ]
+            results.append(pedalling.compare(ours, theirs))
+        print(f"recital, studio, {title}")
+        for name, row in pedalling.summarise(results).items():
+            print(f"  {name:21}", *(f"{key} {value:.3f}" for key, value in row.items()))
 
 
 def drums():
@@ -100,7 +139,7 @@ def training():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (piano, drums, commas, cost, training)}
+    parts = {part.__name__: part for part in (piano, pedal, drums, commas, cost, training)}
     if not set(sys.argv[1:]) <= set(parts) or not CORPORA.is_dir():
         sys.exit(f"{__doc__}\nIt needs the reference data; set AGOGIC_TEST_DATA.")
     for name in sys.argv[1:] or parts:
