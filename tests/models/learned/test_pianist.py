@@ -51,7 +51,7 @@ def test_a_line_unlike_any_it_learned_stays_near_its_written_level(pitches, bpm)
 )
 def test_a_rule_adds_its_amount_to_the_network(rule, text, louder):
     def with_amount(amount):
-        values = {"pianist__stray": 64.0, "pianist__loudness": 0.5}
+        values = {"velocity__stray": 127.0, "pianist__loudness": 0.5}
         values |= {f"pianist__{each.name}": amount * (each.name == rule) for each in piano_rules.RULES}
         return velocities(played(Music(line(text), 150), "piano", **values))
 
