@@ -1,31 +1,20 @@
 """`agogic run`: the daemon between a DAW and its instruments."""
 
 import re
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 
-from agogic.choices import Choices
 from agogic.cli.options import performance_options
-from agogic.clock.follower import Follower
+from agogic.cli.running import run_daemon
 from agogic.clock.position_unit import SONG_POSITION_TICKS
-from agogic.control.options import ControlOptions, control_options
-from agogic.daemon.daemon import Daemon
-from agogic.daemon.resume import ResumeFile
+from agogic.control.options import control_options
 from agogic.daemon.settings import DEFAULT_NAME, SettingsCommand
-from agogic.daemon.status_text import recipe
-from agogic.daemon.terminal import occupy_standard_streams
-from agogic.daemon.window_close import stop_when_window_closes
-from agogic.engine.reading.known_part import KnownPart
 from agogic.engine.setup import MAX_LOOKAHEAD_MS
 from agogic.errors import AgogicError, quoted
-from agogic.files.known import load_rehearsal, load_score, save_rehearsal
 from agogic.models.parameters import parse_number
-from agogic.ports.backend import BACKENDS, Wiring
-from agogic.ports.systems import open_backend
+from agogic.ports.backend import BACKENDS
 
 _NAME = re.compile(r"\w[\w .+-]*")
 _MAX_NAME_BYTES = 40
@@ -96,74 +85,6 @@ def _notes_early_ms(_: object, __: object, text: str) -> float:
     help="Take up the preset, live values and learned bindings of this instance's last run.",
 )
 @control_options
-def command(
-    choices: Choices,
-    control: ControlOptions,
-    backend: str,
-    name: str,
-    source: str | None,
-    target: str | None,
-    clock_in: str | None,
-    clock_out: str | None,
-    notes_early: float,
-    song_position: str,
-    echo_clock: bool,
-    score: Path | None,
-    rehearse: bool,
-    rehearsal: Path | None,
-    resume: bool,
-) -> None:
+def command(**flags: Any) -> None:
     """Perform what comes into a MIDI port, until interrupted."""
-    occupy_standard_streams()
-    stop_when_window_closes()
-    lead = choices.setup.lead
-    if clock_out and not lead:
-        raise AgogicError("--clock-out needs --tempo lead; to pass the DAW's clock on, use --echo-clock")
-    if lead and (clock_in or echo_clock):
-        raise AgogicError("with --tempo lead Agogic makes the clock: leave out --clock-in and --echo-clock")
-    choices = replace(
-        choices, setup=replace(choices.setup, notes_early_ms=notes_early, echo_clock=echo_clock)
-    )
-    memory = ResumeFile(name, choices) if resume else None
-    choices = memory.recall() if memory else choices
-    choices.style()  # a bad preset is reported before any port is touched
-    wiring = Wiring(name, source, target, clock_in, clock_out, lead)
-    timeline = None if lead else Follower(SONG_POSITION_TICKS.get(song_position))
-    with _known_part(score, rehearse, rehearsal) as known, closing(open_backend(backend, wiring)) as ports:
-        bindings, program = (memory.bindings, memory.program) if memory else ((), "")
-        with Daemon(
-            choices, ports, replace(control, name=name), timeline, known, bindings, program
-        ) as daemon:
-            daemon.announce()
-            daemon.say(*recipe(daemon.setup, ports.reports_latency))
-            daemon.serve(until=lambda: _remember(memory, daemon))
-            _remember(memory, daemon, final=True)
-
-
-def _remember(memory: ResumeFile | None, daemon: Daemon, final: bool = False) -> None:
-    if memory:
-        memory.keep(
-            daemon.control.preset_name,
-            daemon.control.live,
-            daemon.control.bindings,
-            final,
-            daemon.control.casts,
-        )
-        daemon.say(*memory.messages())
-
-
-@contextmanager
-def _known_part(score: Path | None, rehearse: bool, rehearsal: Path | None) -> Iterator[KnownPart | None]:
-    if score and (rehearse or rehearsal):
-        raise AgogicError("--score gives the part and --rehearse learns it: choose one")
-    if rehearsal is None:
-        yield load_score(score) if score else KnownPart() if rehearse else None
-        return
-    if rehearsal.exists():
-        part = load_rehearsal(rehearsal)
-    else:  # learn now, and not after the rehearsal, if it cannot be written
-        save_rehearsal(rehearsal, part := KnownPart())
-    try:
-        yield part
-    finally:
-        save_rehearsal(rehearsal, part)
+    run_daemon(**flags)
