@@ -33,7 +33,7 @@ from tests.support import not_on_windows
 )
 def test_bad_flags_are_refused_before_any_port_is_opened(monkeypatch, tmp_path, flags, cause):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("agogic.cli.run.open_backend", lambda *_: pytest.fail("a port was opened"))
+    monkeypatch.setattr("agogic.cli.running.open_backend", lambda *_: pytest.fail("a port was opened"))
     with pytest.raises((AgogicError, OSError, click.BadParameter), match=cause):
         command.main(flags.split(), standalone_mode=False)
 
