@@ -172,6 +172,7 @@ class Engine:
             case Reset():
                 for message in self._drop_everything():
                     self._scheduler.post(earliest_ms, message)
+                mixer.forget_roles()
                 self._begin()
             case Transport() if conductor:
                 for message in conductor.transport(command, self._reading.position.metre, earliest_ms):

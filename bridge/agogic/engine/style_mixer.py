@@ -69,6 +69,10 @@ class StyleMixer:
         self._aim(self.target)
         self._report(RoleChosen(channel, role))
 
+    def forget_roles(self) -> None:
+        self.roles = dict(self.stated_roles)
+        self._aim(self.target)
+
     def learn(self, path: str | None) -> None:
         self.learning = path
 
