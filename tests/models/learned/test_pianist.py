@@ -84,7 +84,7 @@ def test_two_hands_on_two_channels_play_as_on_one():
 
 def test_drums_keep_their_velocities_and_do_not_change_the_pianists():
     band = Music(PIECE.notes + drum_piece(0).notes, PIECE.bpm)
-    notes, alone = (played(music, "piano", 400) for music in (band, PIECE))
+    notes, alone = (played(music, "piano", 400, velocity__stray=127.0) for music in (band, PIECE))
     assert {note.played_velocity for note in notes if note.channel == 9} == {64}
     assert (velocities([n for n in notes if n.channel == 0]) == velocities(alone)).all()
 
