@@ -1,5 +1,6 @@
 """The network's side of control: OSC, OSCQuery and the page, on one port."""
 
+import asyncio
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 
@@ -12,6 +13,7 @@ from agogic.control.pages import Pages
 from agogic.control.requests import Requests
 from agogic.control.state import Surface
 from agogic.control.web import WebServer
+from agogic.engine.reports import Phrased
 from agogic.engine.setup import Setup
 from agogic.live.link import Link
 
@@ -40,6 +42,8 @@ class Servers:
         self._pages = Pages(requests, link, setup, options)
         self._web = WebServer(self._access, self._pages, self._query, wake)
         self.surfaces: list[Surface] = [self._osc, self._query, self._pages]
+        self._state = requests.state
+        self._state.handle_phrasing(self._tell_phrasing)
 
     def url(self, page: str) -> str:
         token = f"?token={self._access.token}" if self._access.token else ""
@@ -62,7 +66,7 @@ class Servers:
         self._osc.tick()
         self._query.tick()
         self._pages.tick()
-        return self._web.has_clients or self._osc.owes
+        return self._web.has_clients or self._osc.owes or self._state.settled.sends_phrasing
 
     def notify(self, text: str) -> None:
         self._pages.notify(text)
@@ -73,3 +77,7 @@ class Servers:
     def show_presets(self) -> None:
         self._pages.show_all()
         self._query.reshaped("/agogic/preset")
+
+    def _tell_phrasing(self, phrased: Phrased, in_ms: float) -> None:
+        name = f"phrasing/{phrased.name}"
+        asyncio.get_running_loop().call_later(in_ms / 1000, self._osc.tell_all, name, phrased.value)

@@ -15,7 +15,7 @@ from agogic.control.command_queue import CommandQueue
 from agogic.control.drawing import Drawn, with_drawn
 from agogic.control.saved_state import SavedState
 from agogic.engine.commands import Learn, SetBindings, SetValue
-from agogic.engine.reports import Notice, PresetChosen, Pressed, RoleChosen
+from agogic.engine.reports import Notice, Phrased, PresetChosen, Pressed, RoleChosen
 from agogic.errors import AgogicError, quoted
 from agogic.live.link import Link
 from agogic.models.parameters import Param, Value
@@ -74,6 +74,7 @@ class ControlState:
         self.messages: deque[str] = deque(maxlen=_MAX_MESSAGES)  # for the terminal
         self.on_notice: Callable[[str], None] = lambda text: None
         self.on_press: Callable[[str, float], None] = lambda button, time_ms: None
+        self.on_phrased: Callable[[Phrased, float], None] = lambda phrased, in_ms: None
         self.first_file = preset.name if from_file else ""  # it can be chosen again by this name
         self.error = ""  # why the preset's file is not what is playing
         self.learning = ""
@@ -106,6 +107,9 @@ class ControlState:
 
     def handle_presses(self, on_press: Callable[[str, float], None]) -> None:
         self.on_press = on_press
+
+    def handle_phrasing(self, on_phrased: Callable[[Phrased, float], None]) -> None:
+        self.on_phrased = on_phrased
 
     def preset_names(self) -> list[str]:
         names = [name for name in preset_names() if name.lower() != self.first_file.lower()]
@@ -263,6 +267,8 @@ class ControlState:
                     self._note_role(channel, role)
                 case Pressed(button, time_ms):
                     self.on_press(button, time_ms)
+                case Phrased(time_ms=time_ms):
+                    self.on_phrased(report, time_ms - self._link.now_ms())
                 case Notice(text):
                     self.notify(text)
 
