@@ -20,9 +20,11 @@ from agogic.control.service import Control
 from agogic.control.state import ControlState
 from agogic.engine.engine import Engine
 from agogic.engine.setup import Setup
+from agogic.files.smf import Event, MidiFile, encode_midi
 from agogic.live.link import Link
 from agogic.presets.library import load_named, load_preset
 from agogic.style.style import Style
+from tests.rig import beat_of_drums, piece
 
 PATIENCE_S = 20
 
@@ -163,6 +165,20 @@ def get(port, target, **headers):
 
 def websocket(port, route="/page/socket", **options):
     return connect(f"ws://127.0.0.1:{port}{route}", proxy=None, max_queue=None, close_timeout=1, **options)
+
+
+def tell(page, *message):
+    page.send(json.dumps(message))
+
+
+def band_song(bars=8):
+    """Piano, bass and drums on named tracks."""
+    (piano,), (drums,) = piece(bars).tracks, beat_of_drums(bars).tracks
+    bass = [Event(0, bytes((0xC1, 33)))]
+    for beat in range(4 * bars):
+        bass += [Event(480 * beat, bytes((0x91, 36, 90))), Event(480 * beat + 400, bytes((0x81, 36, 0)))]
+    named = zip((b"Piano", b"<b>Bass</b>", b"Drums"), (piano, bass, drums), strict=True)
+    return encode_midi(MidiFile(1, 480, [[Event(0, b"\xff\x03" + name), *track] for name, track in named]))
 
 
 def told(page, kind, condition=lambda message: True):

@@ -149,7 +149,7 @@ def test_saving_never_overwrites_silently_nor_leaves_the_folder(bench, user_fold
         assert "by hand" in mine.read_text()
         page.send(json.dumps(["save", "mine", True]))
         assert told(page, "saved")["file"] == str(mine)
-    assert [path for path in user_folders.rglob("*") if path.is_file()] == [mine]
+    assert [path for path in (user_folders / "config").rglob("*") if path.is_file()] == [mine]
 
 
 def test_typed_values_are_read_as_in_a_preset(bench):

@@ -20,7 +20,8 @@ VERSION = 1
 DEFAULT_NAME = "agogic"
 
 _NOT_SETTINGS = ("name", "settings", "help", "browser")
-_PATH_KEY = "agogic.settings"
+_PATH_KEY, _PLACES_KEY = "agogic.settings.path", "agogic.settings.places"
+_HAS_A_LINE = re.compile(r"\.\w+:[0-9]+: ")
 _PLAIN_NUMBER = re.compile(r"0|[1-9][0-9]{0,8}")
 _HEADING = "each instance needs a heading such as [instance.piano]"
 _FILE_ENDINGS = (".xml", ".mpm")
@@ -160,12 +161,28 @@ class SettingsCommand(click.Command):
             click.echo(
                 f"agogic: {settings.path} has no instance {quoted(name)}{nearest(name, known, 0.6)}", err=True
             )
+        ctx.meta[_PLACES_KEY] = {
+            quoted(word): settings.where(name, key)
+            for key, _, value in (flag[2:].partition("=") for flag in stored)
+            for word in (value, *value.split("="))
+            if word and not any(word in each for each in args)
+        }
         try:
             return super().parse_args(ctx, [*stored, *args])
         except click.BadParameter as error:
             if stored and error.param and error.param not in given:
                 where = settings.where(name, error.param.opts[0].lstrip("-"))
                 raise AgogicError(f"{where}: {error.format_message()}") from None
+            raise
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Most values are judged only now. An error that quotes one from the file is given its line."""
+        try:
+            return super().invoke(ctx)
+        except AgogicError as error:
+            places = (place for word, place in ctx.meta.get(_PLACES_KEY, {}).items() if word in str(error))
+            if not _HAS_A_LINE.search(str(error)) and (place := next(places, None)):
+                raise AgogicError(f"{place}: {error}") from None
             raise
 
 
