@@ -26,18 +26,19 @@ from agogic.engine.reading.position import metre_in_force
 from agogic.engine.reports import Played
 from agogic.engine.setup import Setup
 from agogic.errors import AgogicError
-from agogic.files.lineup import lineup
+from agogic.files.lineup import cast_for, lineup
 from agogic.files.piece import Progress
 from agogic.files.render import Rendition, rendition
 from agogic.files.smf import META, Event, MidiFile, encode_midi, parse_midi
 from agogic.music.metre import MetreMap
 from agogic.music.tempo_map import TempoMap
-from agogic.presets.preset import Preset
+from agogic.presets.preset import Part, Preset
 from agogic.style.style import Style
 
 STEPS_PER_BEAT = 4
 _EXCERPT_MS = 2000.0
 _BEFORE_MS, _AFTER_MS = 1500.0, 700.0  # of the music around an excerpt, for the rules to hear
+_ENDING_MS = 3000.0  # the longest that a final ritardando usually takes
 _HEARD = (midi.CONTROL, midi.PROGRAM, midi.BEND)  # by the page's instrument, beside notes
 
 
@@ -62,6 +63,7 @@ class Song:
                 f"{name} is over the page's limit of {MAX_SONG_BEATS:,} beats; use agogic render"
             )
         self._last_beat = last_beat
+        self._last_note = max(on for track in self._tracks for on, _ in track.notes)
         self._lineup = lineup(piece)
         self._roles = {row.channel: row.role for row in self._lineup}
 
@@ -92,15 +94,32 @@ class Song:
         first_tick = tempo.beat_at(tempo.ms_at(start) - _BEFORE_MS) * self._per_beat
         last_tick = tempo.beat_at(tempo.ms_at(end) + _AFTER_MS) * self._per_beat
         tracks = [track.between(first_tick, last_tick) for track in self._tracks]
-        last = max(self._tracks, key=lambda track: track.notes[-1][0].tick if track.notes else -1).notes[-1]
-        if last[0].tick >= last_tick:  # or the rules would take the excerpt's end for the song's
-            tracks.append(list(last))
+        if (
+            self._last_note.tick >= last_tick
+        ):  # without it, the rules would take the excerpt's end for the song's
+            tick = min(
+                self._last_note.tick, ceil(tempo.beat_at(tempo.ms_at(end) + _ENDING_MS) * self._per_beat)
+            )
+            tracks.append(
+                [Event(tick, self._last_note.data), Event(tick + 1, self._last_note.data[:2] + b"\0")]
+            )
         part = MidiFile(1, piece.division, tracks)
-        style = Style(_cast_in_advance(job.preset, self._roles), job.live)
+        style = Style(self._cast_in_advance(job.preset), job.live)
         view = _take_view(rendition(part, style, self._setup(job)), start, end)
         return SongExcerpt(
             job.edition, _json({"type": "excerpt", "serial": job.serial, "edition": job.edition, **view})
         )
+
+    def _cast_in_advance(self, preset: Preset) -> Preset:
+        """With the channels that the whole song gives its parts, so that an excerpt does not decide them."""
+        if any(part.track for part in preset.parts):
+            preset = cast_for(Style(preset), self._piece, frozenset(), whole_file=False).preset
+
+        def fixed(part: Part) -> Part:
+            channels = (each for each in part.channels if part.plays in ("", self._roles.get(each)))
+            return replace(part, track="", plays="", channels=frozenset(channels))
+
+        return replace(preset, parts=tuple(map(fixed, preset.parts)))
 
     def _setup(self, job: SongJob) -> Setup:
         """The set-up's metre is meant for a clock, which states none."""
@@ -149,24 +168,18 @@ class _IndexedTrack:
         """The notes that start there, with the value that each controller had by then."""
         first, last = (bisect_left(self._events, tick, key=itemgetter(0)) for tick in (first_tick, last_tick))
         kept = {
-            *self._always,
+            *self._always[: bisect_left(self._always, last)],
             *self._starts[bisect_left(self._starts, first) : bisect_left(self._starts, last)],
         }
         kept |= {self._ends[index] for index in kept if index in self._ends}
         for indexes in self._settings.values():
             kept.update(indexes[max(bisect_left(indexes, first) - 1, 0) : bisect_left(indexes, last)])
-        return [self._events[index] for index in sorted(kept)]
-
-
-def _cast_in_advance(preset: Preset, roles: dict[int, str]) -> Preset:
-    """With the channels that the whole song gives its parts, so that they are not judged by an excerpt."""
-    parts = tuple(
-        replace(part, plays="", channels=frozenset(c for c in part.channels if roles.get(c) == part.plays))
-        if part.plays
-        else part
-        for part in preset.parts
-    )
-    return replace(preset, parts=parts)
+        events = (self._events[index] for index in sorted(kept))
+        start = max(floor(first_tick), 0)  # or the engine would play swells through all the silence before it
+        moved = (
+            event if event.data[0] == META else Event(max(event.tick, start), event.data) for event in events
+        )
+        return sorted(moved, key=itemgetter(0))
 
 
 def _take_view(played: Rendition, start_beat: float, end_beat: float) -> dict[str, object]:
