@@ -12,6 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from agogic.files.smf import write_midi
+from agogic.music.metre import MetreMap
 from agogic.plugin.build import this_computer
 from tests.plugin.rig import HERE, RATE, TICKS, eventually
 from tests.rig.process import Process
@@ -219,7 +220,7 @@ class Ardour:
         tree.write(self._project / "trial.ardour", encoding="UTF-8", xml_declaration=True)
 
     def _state_tempo_map(self, element):
-        tempo, metre = self._song.tempo_map(), self._song.metre_map()
+        tempo, metre = self._song.tempo_map(), self._song.metre_map() or MetreMap()
         per_second = int(element.get("superclocks-per-second"))
 
         def place(beat):

@@ -22,7 +22,7 @@ def builds(folder):
     for system in _MAGIC:
         for processor in ("x86_64", "aarch64")[: 1 if system == "win32" else 2]:
             target, bundle = BuildTarget(system, processor), folder / system / processor / BUNDLE_NAME
-            build(bundle, target, [[*zig(target), *STRICT, "-Wno-missing-field-initializers"]])
+            build(bundle, target, [[*zig(target), *STRICT, "-Wno-enum-float-conversion"]])
             binary = (bundle / target.binary).read_bytes()
             yield f"{system} on {processor}", f"{len(binary) // 1024} kB", binary.startswith(_MAGIC[system])
 

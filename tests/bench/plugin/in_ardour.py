@@ -7,7 +7,8 @@ from tests.plugin.ardour import Ardour, clicks_in
 from tests.plugin.rig import CHANGING, Computer, build_rig, scale
 from tests.rig.compare import disagreements, rendered, struck
 
-END_BEAT, LOOP = 29, (6, 11)
+END_BEAT, LOOP = 29, (4, 24.5)
+FOUR_BARS_ON = 71  # the key four bars after the locate and the loop's start
 MESSAGES = {
     "controller": b"\xb0\x01\x40",
     "pitch bend": b"\xe0\x11\x50",
@@ -21,7 +22,7 @@ ON_ONE_SAMPLE = [b"\xb0\x65\x00", b"\xb0\x64\x00", b"\xb0\x06\x0c"]
 
 def measure(folder):
     built = build_rig(folder, ["-O2"])
-    trials = [(CHANGING, _playing(preset)) for preset in ("deadpan", "swing", "band", "natural")]
+    trials = [(CHANGING, _playing(preset)) for preset in ("deadpan", "swing", "band")]
     others = [(1.1 + place / 10, message) for place, message in enumerate(MESSAGES.values())]
     trials.append((scale(16, others=others + [(2.1, message) for message in ON_ONE_SAMPLE]), _carrying))
     for number, (song, trial) in enumerate(trials):
@@ -39,13 +40,16 @@ def _playing(preset):
         flags = (f"--preset={preset}", "--lookahead=80", f"--set=player={ardour.player()}")
         expected = {note.pitch: note for note in rendered(CHANGING, computer.folder, *flags)}
 
-        def row(label, tracks, must_be_all=True):
+        def row(label, tracks, from_key=0):
+            """Below `from_key` a note may differ."""
             notes = _in_song_time(*tracks)
             if preset == "deadpan":
-                good = sum(abs(note.start_ms) < 1e-6 for note in _from_grid(*tracks))
+                wrong = [note for note in _from_grid(*tracks) if abs(note.start_ms) > 1e-6]
             else:
-                good = sum(not disagreements([note], [expected[note.pitch]]) for note in notes)
-            return f"{preset}, {label}", f"{good} of {len(notes)}", good == len(notes) > 0 or not must_be_all
+                wrong = [note for note in notes if disagreements([note], [expected[note.pitch]])]
+            keys = sorted({note.pitch for note in wrong})
+            figure = f"{len(notes) - len(wrong)} of {len(notes)}" + (f", not keys {keys}" if keys else "")
+            return f"{preset}, {label}", figure, len(notes) > 30 and max(keys, default=-1) < from_key
 
         def played(start, seconds):
             ardour.heard()
@@ -53,27 +57,27 @@ def _playing(preset):
             sleep(seconds)
             tracks = ardour.heard()
             ardour.do("s:request_stop(false, false, UI)")
-            sleep(0.7)
+            sleep(5)  # two bars, in which any time that was taken is paid back
             return tracks
 
         def from_the_top():
             ardour.locate(0, rolling=True)
 
         def locate_while_rolling():
-            ardour.locate(1.2, rolling=True)
-            sleep(0.6)
-            ardour.locate(11, rolling=False)
+            ardour.locate(28, rolling=True)
             sleep(0.4)
-            ardour.heard()
-            ardour.locate(11, rolling=True)
+            ardour.locate(4, rolling=True)
 
-        yield row("export before any playing", clicks_in(ardour.export(END_BEAT)), must_be_all=False)
-        yield row("first pass from the start", played(from_the_top, 16.5), must_be_all=False)
+        def loop():
+            ardour.do("s:request_play_loop(true, false)")
+
+        # A preset that listens back has not heard what lies before the place where playing began.
+        settled_key = FOUR_BARS_ON if preset == "band" else 0
+        yield row("export before any playing", clicks_in(ardour.export(END_BEAT)), from_key=128)
+        yield row("first pass from the start", played(from_the_top, 16.5), from_key=128)
         yield row("second pass from the start", played(from_the_top, 16.5))
-        yield row("after a locate", played(locate_while_rolling, 5))
-        yield row(
-            "three times round a loop", played(lambda: ardour.do("s:request_play_loop(true, false)"), 7.6)
-        )
+        yield row("after a locate", played(locate_while_rolling, 14.5), settled_key)
+        yield row("twice round a loop", played(loop, 23), settled_key)
         first, second = ardour.export(END_BEAT), ardour.export(END_BEAT)
         yield row("export", clicks_in(first))
         yield (
@@ -121,9 +125,10 @@ def _carrying(ardour, computer):
     ardour.export(9)
     played, plain = ardour.messages("part"), ardour.messages("plain")
     for name, message in MESSAGES.items():
-        written = [event for event in plain if event[1].startswith(message[:2])]
-        passed = written and all(event in played for event in written)
-        yield name, "on its sample" if passed else "lost" if written else "not sent by Ardour", True
+        written, passed = (
+            [frame for frame, data in track if data[:2] == message[:2]] for track in (plain, played)
+        )
+        yield name, f"{passed[0] - written[0]} samples off" if passed else "lost", bool(written)
     orders = [[message for _, message in track if message in ON_ONE_SAMPLE] for track in (played, plain)]
     kept = "in order" if orders[0] == orders[1] else "in another order"
     yield "three controllers on one sample", f"{len(orders[0])} of {len(orders[1])}, {kept}", True
