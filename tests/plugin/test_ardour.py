@@ -6,7 +6,7 @@ from tests.plugin.ardour import Ardour, clicks_in
 from tests.plugin.rig import CHANGING, Computer, build_rig, eventually
 from tests.rig.compare import disagreements, rendered, struck
 
-PRESETS = ("swing",)
+PRESETS = ("swing", "band")
 END_BEAT = 29
 ON_A_CHANGE = (52, 64, 71)  # keys: Ardour tells of a new metre or tempo a lookahead after these
 

@@ -7,6 +7,7 @@ import pytest
 from agogic.errors import AgogicError
 from agogic.plugin import installing
 from agogic.plugin.build import BuildTarget, build, this_computer
+from tests.rig.process import unique
 from tests.support import agogic, program
 
 
@@ -95,3 +96,12 @@ def test_on_macos_it_is_described_and_then_signed(home, quick_compiler, monkeypa
     assert (bundle / "Contents/MacOS" / name).exists()
     signed = (home / "signed").read_text()
     assert signed.startswith("--force --sign -") and "Info.plist" in signed and "installation.txt" in signed
+
+
+def test_the_doctor_checks_it(home, quick_compiler, monkeypatch):
+    bundle = installing.install(home / "elsewhere", print)
+    (bundle / this_computer().binary).unlink()
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", unique("absent"))
+    result = agogic("doctor", "--backend", "jack")
+    assert result.returncode == 1 and f"plug-in   {bundle}" in result.stdout
+    assert "has no binary for this computer" in result.stdout
