@@ -33,6 +33,9 @@ def test_exports_equal_the_file_and_each_other_and_survive_reopening(tmp_path):
             computer.osc("track/part/accent/depth", 30.0)
             computer.osc("track/part/amount", 1.5)
             eventually(lambda: ardour.get("Amount") == 1.5)
+            ardour.set("Lookahead", 1)
+            assert ardour.get("Lookahead") == 1
+            eventually(lambda: ardour.do("return agogic():signal_latency()") == "19200")
             before = ardour.export(END_BEAT)
             ardour.reopen()
             assert np.array_equal(ardour.export(END_BEAT), before) and not np.array_equal(before, first)

@@ -4,6 +4,7 @@ import socket
 import stat
 import struct
 from contextlib import suppress
+from functools import partial
 from signal import SIGCONT, SIGKILL, SIGSTOP
 from threading import Thread
 
@@ -56,6 +57,20 @@ def test_killed_in_mid_chord_it_loses_nothing_and_rejoins(computer):
         assert_nothing_lost_or_left(played)
         assert struck(played)[-1].start_ms == pytest.approx(15 / 8 * 500 + 80 + 150, abs=0.1)
         assert daw.shown("status").startswith("Bounce not performed")
+
+
+@pytest.mark.parametrize("every_s", [0.011, 0.047, 0.13, 0.29])
+def test_the_plain_delay_can_take_over_at_any_moment(shared_computer, every_s):
+    """To switch the report of latency has it take over, and hand back at once."""
+    (shared_computer.presets / "askew.xml").write_text(ASKEW)
+    shared_computer.furnish()
+    with Daw(shared_computer) as daw:
+        daw.add(preset="askew")
+        switches = [
+            (step * every_s, partial(daw.set, report_latency=("On", "Off")[step % 2]))
+            for step in range(round(1.3 / every_s))
+        ]
+        assert_nothing_lost_or_left(daw.play(BUSY, blocks=(128,), at=switches))
 
 
 def test_a_stalled_daemon_costs_no_note_and_no_wait_and_is_rejoined(computer):

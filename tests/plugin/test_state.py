@@ -24,7 +24,7 @@ def late_ms(daw, number=0):
 
 def test_the_knobs_are_those_that_projects_know(daw):
     daw.add(wait=False)
-    titles = "preset amount timing dynamics length swing rubato activity valence take bypass"
+    titles = "preset amount timing dynamics articulation swing rubato activity valence take bypass"
     own = {"open_page": "100", "lookahead": "101", "report_latency": "102", "status": "103"}
     assert daw.ids == {title: str(number) for number, title in enumerate(titles.split())} | own
     assert [daw.shown(knob) for knob in ("preset", "amount", "swing", "take")] == [
@@ -83,7 +83,8 @@ def test_a_duplicate_gets_a_player_of_its_own_and_a_reloaded_instance_keeps_its(
     assert both[0] == first != both[1] and daw.shown("preset", 1) == "swing"
 
 
-def test_a_project_sounds_the_same_on_another_computer(built, computer, tmp_path):
+@pytest.mark.parametrize("more", [("morph-target", "lazy"), ("cast", "2=lazy")])
+def test_a_project_sounds_the_same_on_another_computer(built, computer, tmp_path, more):
     (tmp_path / "elsewhere").mkdir()
     shutil.copy(ROOT / "tests/released/1/pianist.json", tmp_path / "elsewhere")
     base = '<preset version="1" extends="natural"><pianist k="1" model="pianist.json"/></preset>'
@@ -91,15 +92,16 @@ def test_a_project_sounds_the_same_on_another_computer(built, computer, tmp_path
     mine = f"""<preset version='1' extends='{tmp_path}/elsewhere/base.xml'><rubato swing="%d"/></preset>"""
     (computer.presets / "Mine.xml").write_text(mine % 55)
     (computer.presets / "lazy.xml").write_text('<preset version="1"><asynchrony offset="60"/></preset>')
+    song = scale(8, others=[(1, b"\x91\x30\x50"), (2, b"\x81\x30\x40")])
     with Daw(computer) as daw:
         daw.add(track="keys")
-        for message in (("preset", "mine"), ("morph-target", "lazy"), ("morph", 0.3), ("accent/depth", 20.0)):
+        for message in (("preset", "mine"), more, ("morph", 0.3), ("accent/depth", 20.0)):
             computer.osc(f"track/all/{message[0]}", message[1])
         daw.wait_for(preset="Mine", swing="55.00")
         (computer.presets / "Mine.xml").write_text(mine % 70)
         daw.wait_for(swing="70.00")
         eventually(lambda: b"accent/depth" in daw.save() and "reloaded" in computer.page())
-        first, state = daw.play(SONG), daw.save()
+        first, state = daw.play(song), daw.save()
     shutil.rmtree(tmp_path / "elsewhere")
 
     other = Computer(built, tmp_path / "other")
@@ -109,7 +111,7 @@ def test_a_project_sounds_the_same_on_another_computer(built, computer, tmp_path
         with Daw(other) as daw:
             for _ in range(2):
                 daw.add(state)
-                assert daw.play(SONG) == first and daw.shown("preset") == "Mine"
+                assert daw.play(song) == first and daw.shown("preset") == "Mine"
                 assert "Mine (project)" in other.page()
                 state = daw.save()
                 daw.remove(0)

@@ -21,7 +21,7 @@ _LAST_BEAT = 1e7
 @dataclass(frozen=True)
 class ProjectDocument:
     identity: int  # of the instance that it was made for; another one is a duplicate
-    instance: SavedState  # its preset and morph target are names in `presets`
+    instance: SavedState  # the presets that it refers to are names in `presets`
     presets: Mapping[str, PackedPreset]  # all that the instance has played, as automation may ask for them
     changes: SongChanges  # of metre and tempo, as far as the host has shown them
 

@@ -45,9 +45,9 @@ def install(folder: Path, on_progress: Callable[[str], object]) -> Path:
     bundle, target = folder.absolute() / BUNDLE_NAME, this_computer()
     if os.path.lexists(bundle) and not _is_ours(bundle):
         raise AgogicError(f"{bundle} is in the way, and was not made by `agogic plugin install`")
+    _check_reach()
     folder.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=".agogic-", dir=folder, ignore_cleanup_errors=True) as scratch:
-        # Not made by `tempfile` itself, whose folders only their owner may open.
         draft, old = Path(scratch, BUNDLE_NAME), Path(scratch, "old")
         build(draft, target, compilers(target), on_progress)
         furnish(draft, sys.executable, daemon_folder())
@@ -121,6 +121,12 @@ def troubles(bundle: Path) -> Iterator[tuple[str, bool]]:
         log = Path(lines.daemon_folder, "log.txt")
         if said := log.read_text("utf-8", "replace").strip().splitlines():
             yield f"the plug-in's daemon last said: {said[-1]} (more in {log})", False
+
+
+def _check_reach() -> None:
+    """The plug-in starts Python without the host's PYTHONPATH or folder."""
+    if subprocess.run([sys.executable, "-E", "-P", "-c", "import agogic"], capture_output=True).returncode:
+        raise AgogicError(f"the plug-in could not start Agogic, which is not installed in {sys.executable}")
 
 
 def _is_ours(bundle: Path) -> bool:

@@ -27,7 +27,7 @@ _PLAYED = {
     1: ("Amount", "amount"),
     2: ("Timing", "timing-amount"),
     3: ("Dynamics", "dynamics-amount"),
-    4: ("Length", "length-amount"),
+    4: ("Articulation", "length-amount"),
     5: ("Swing", "rubato/swing"),
     6: ("Rubato", "push"),
     7: ("Activity", "emotion/activity"),

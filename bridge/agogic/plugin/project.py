@@ -8,7 +8,7 @@ from typing import NamedTuple
 from agogic.control.saved_state import SavedState
 from agogic.errors import AgogicError
 from agogic.plugin.packing import PackedPreset, pack, unpack
-from agogic.presets.library import load_preset
+from agogic.presets.library import is_path, load_preset
 from agogic.presets.preset import Preset
 
 _MAX_CHARACTERS = 4 << 20  # of the presets that are not playing
@@ -46,6 +46,8 @@ class ProjectPresets:
     def for_instance(self, saved: SavedState) -> SavedState:
         """From the project's terms into this computer's."""
         name, morph_name = saved.preset, saved.morph_target
+        casts = tuple(replace(cast, preset=self.reference(cast.preset)) for cast in saved.casts)
+        saved = replace(saved, casts=casts)
         if morph_name in self._paths:
             saved = replace(saved, preset=self._unpack(name, morph_name), morph_target="")
         else:
@@ -69,8 +71,9 @@ class ProjectPresets:
             preset=name,
             playing=name if saved.playing == preset.name else saved.playing,
             morph_target=saved.morph_target or (copy.morph_name if copy else ""),
+            casts=tuple(replace(cast, preset=self._kept_name(cast.preset)) for cast in saved.casts),
         )
-        self._trim((name, in_project.morph_target))
+        self._trim((name, in_project.morph_target, *(cast.preset for cast in in_project.casts)))
         return in_project, _family(preset)[saved.playing]
 
     def _is_here(self, name: str) -> bool:
@@ -80,6 +83,13 @@ class ProjectPresets:
         path = str(unpack(name, self.packed[name], self.packed.get(morph_name), self._folder))
         self._copies[path] = _Copy(name, morph_name, load_preset(path))
         return path
+
+    def _kept_name(self, reference: str) -> str:
+        if reference in self._copies:
+            return self._copies[reference].name
+        if reference and not is_path(reference):
+            self._keep(reference)
+        return reference
 
     def _keep(self, name: str) -> None:
         self._paths.pop(name, None)

@@ -86,11 +86,13 @@ class PluginSession:
 
     def attach(self, stream: PluginSocket) -> None:
         """Returns when the stream has ended, and with it the session."""
-        if self.instance and not self._streamed:
+        with self._closing:
+            if not self.instance or self._streamed:
+                return
             self._streamed = True
             self._backend.attach(stream, self._panel.turn)
-            self._backend.wait()
-            self.hang_up()
+        self._backend.wait()
+        self.hang_up()
 
     def request(self, name: str, arguments: Sequence[object]) -> None:
         """Do what the OSC message `/agogic/NAME` does."""

@@ -71,11 +71,11 @@ def _playing(preset):
         def loop():
             ardour.do("s:request_play_loop(true, false)")
 
-        # A preset that listens back has not heard what lies before the place where playing began.
+        # `band` remembers what it has found the track to be, which a file's first bars have yet to show.
         settled_key = FOUR_BARS_ON if preset == "band" else 0
         yield row("export before any playing", clicks_in(ardour.export(END_BEAT)), from_key=128)
         yield row("first pass from the start", played(from_the_top, 16.5), from_key=128)
-        yield row("second pass from the start", played(from_the_top, 16.5))
+        yield row("second pass from the start", played(from_the_top, 16.5), settled_key)
         yield row("after a locate", played(locate_while_rolling, 14.5), settled_key)
         yield row("twice round a loop", played(loop, 23), settled_key)
         first, second = ardour.export(END_BEAT), ardour.export(END_BEAT)

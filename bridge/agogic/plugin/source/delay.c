@@ -74,6 +74,7 @@ void delay_silence(Delay *delay, int64_t frame) {
     }
     queue_clear(&delay->answered);
     delay->given_from = delay->release_at = NO_FRAME;
+    delay->lost = 0;
     ledger_release(&delay->ledger, frame, &delay->due);
 }
 

@@ -9,7 +9,7 @@ typedef struct {
     Queue due;                          /* for the host */
     int64_t given_from;                 /* the frame from which the daemon plays what it was given */
     int64_t release_at;                 /* when the gap left by an overflow has gone by */
-    int64_t lost;                       /* messages for which there was no room */
+    int64_t lost;                       /* messages for which there was no room, since the last silence */
     uint8_t given_keys[CHANNELS][KEYS]; /* strikes that the daemon has had, less releases */
     Timing timing;
     Ledger ledger;

@@ -14,6 +14,16 @@ static int64_t frames_in(const Stream *stream, int ms) {
     return (int64_t)(stream->delay.timing.rate * ms / 1000);
 }
 
+/* Instances take turns in a bounce. When one has waited in vain, the others need not. */
+static _Atomic int64_t hopeless_until_us;
+
+static int patience_ms(const Stream *stream) {
+    return stream->delay.timing.offline && system_now_us() > hopeless_until_us ? BOUNCE_PATIENCE_MS
+                                                                               : PATIENCE_MS;
+}
+
+static void give_up(void) { hopeless_until_us = system_now_us() + REST_MS * 1000; }
+
 void stream_init(Stream *stream, Shared *shared) {
     stream->shared = shared;
     delay_init(&stream->delay);
@@ -45,11 +55,12 @@ static bool borrow(Stream *stream) {
     Shared *shared = stream->shared;
     if (line_borrow(&shared->line)) return true;
     if (!stream->delay.timing.offline || stream->waited_in_vain) return false;
-    int64_t until_us = system_now_us() + BOUNCE_PATIENCE_MS * INT64_C(1000);
+    int64_t until_us = system_now_us() + patience_ms(stream) * INT64_C(1000);
     while (shared->status <= STATUS_WAITING && system_now_us() < until_us) {
         system_sleep_ms(2);
         if (line_borrow(&shared->line)) return true;
     }
+    if (shared->status <= STATUS_WAITING) give_up();
     stream->waited_in_vain = true;
     return false;
 }
@@ -125,8 +136,7 @@ static void consult_daemon(Stream *stream) {
         exchange_send(exchange, stream->end);
     /* An answer covers the output up to a margin beyond its input, less a frame for rounding. */
     int64_t needed_end = stream->joined ? stream->end - frames_in(stream, MARGIN_MS) + 1 : INT64_MIN;
-    exchange_collect(exchange, &stream->delay.answered, needed_end,
-                     offline ? BOUNCE_PATIENCE_MS : PATIENCE_MS);
+    exchange_collect(exchange, &stream->delay.answered, needed_end, patience_ms(stream));
 
     if (exchange->broken) {
         lose_daemon(stream);
@@ -134,6 +144,7 @@ static void consult_daemon(Stream *stream) {
         lose_daemon(stream);
         stream->rejoin_frame = stream->end + frames_in(stream, REST_MS);
         stream->shared->too_slow = true;
+        if (offline) give_up();
     }
 }
 
