@@ -142,6 +142,17 @@ def test_a_file_over_the_limit_is_refused(tmp_path):
         read_midi(tmp_path / "big.mid")
 
 
+@pytest.mark.parametrize(
+    ("events", "most", "refusal"), [(NOTE, 4, "4 notes"), ("00 B0 01 40", 9, "12 events")]
+)
+def test_notes_and_events_are_limited_over_all_tracks(monkeypatch, events, most, refusal):
+    monkeypatch.setattr("agogic.files.smf.MAX_FILE_NOTES", 4)
+    monkeypatch.setattr("agogic.files.smf.MAX_FILE_EVENTS", 12)
+    assert not parse_midi(smf(events * (most - 1) + END, events + END, END)).warnings
+    with pytest.raises(AgogicError, match=f"over the limit of {refusal}"):
+        parse_midi(smf(events * (most - 1) + END, events * 2 + END, END))
+
+
 def test_any_mutation_is_refused_in_words_or_read_into_something_that_writes_cleanly():
     dice = random.Random(1)
     whole = smf(

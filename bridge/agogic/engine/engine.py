@@ -49,7 +49,7 @@ class Engine:
         self.reports, self.played = self._trace.reports, self._trace.played
         self._time, self._sounding = EngineTime(), Sounding()
         self._mixer = StyleMixer(style, self._trace.report)
-        self._scheduler = Scheduler(self._time)
+        self._scheduler = Scheduler(self._time, links_notes=setup.traced or not setup.whole_file)
         self._conductor = timeline if isinstance(timeline, Conductor) else None
         self._whole_file, self._margin_ms = setup.whole_file, setup.margin_ms
         self._return_time = self._conductor and ReturnTime(setup, timeline, known, self._trace.notify)
@@ -123,6 +123,8 @@ class Engine:
         self._decide(until_ms - self._margin_ms)
         if until_ms == inf:
             self._deadlines.decider.idle_watch.conclude()
+            if self._whole_file:
+                self._reading.writer.close()
         elif self._whole_file:
             return []
         due = []

@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
@@ -10,13 +11,14 @@ from typing import NamedTuple
 from agogic.disk.atomic import write_atomically
 from agogic.disk.bounded import read_bounded
 from agogic.errors import AgogicError
-from agogic.midi import PRESSURE, PROGRAM, SYSEX, SYSEX_END
+from agogic.midi import PRESSURE, PROGRAM, SYSEX, SYSEX_END, is_note_on
 from agogic.music.metre import Metre, MetreMap
 from agogic.music.sheet import Marks
 from agogic.music.tempo_map import DEFAULT_MS_PER_BEAT, TempoMap
 
 MAX_FILE_BYTES = 16 * 2**20
 MAX_TRACKS = 32767
+MAX_FILE_NOTES, MAX_FILE_EVENTS = 500_000, 1_500_000  # so that playing any file fits in 2 GB
 
 META = 0xFF
 TEXT, TRACK_NAME, MARKER, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x01, 0x03, 0x06, 0x51, 0x58, 0x59
@@ -141,6 +143,8 @@ class _Reader:
         self.data, self.name = data, name
         self.tracks: list[list[Event]] = []
         self.warnings: dict[str, str] = {}  # the first of each kind
+        self._events = self._notes = 0  # in `tracks`
+        self._messages: dict[tuple[int, ...], bytes] = {}  # each is checked once, and kept once
 
     def song(self) -> MidiFile:
         start = self._header_start()
@@ -151,13 +155,26 @@ class _Reader:
         for first, end in self._track_spans(start + 8 + (length if 6 <= length < 64 else 6)):
             if len(self.tracks) == MAX_TRACKS:
                 raise AgogicError(f"{self.name} is over the limit of {MAX_TRACKS} tracks")
-            self.tracks.append(self._track(first, end))
+            self._add(self._track(first, end))
         if count != len(self.tracks):
             self._warn(start + 10, f"the header counts {count} tracks, but there are {len(self.tracks)}")
         if kind > 2 or (kind == 0 and len(self.tracks) > 1):
             self._warn(start + 8, f"format {kind} does not fit the tracks; taking format 1")
             kind = 1
         return MidiFile(kind, division, self.tracks, list(self.warnings.values()))
+
+    def _add(self, track: list[Event]) -> None:
+        self.tracks.append(track)
+        self._events += len(track)
+        self._notes += sum(map(is_note_on, map(itemgetter(1), track)))
+        for count, most, what in (
+            (self._notes, MAX_FILE_NOTES, "notes"),
+            (self._events, MAX_FILE_EVENTS, "events"),
+        ):
+            if count > most:
+                raise AgogicError(
+                    f"{self.name} is over the limit of {most:,} {what} for a MIDI file; split it into several"
+                )
 
     def _header_start(self) -> int:
         """RIFF and MacBinary wrappers put a little before the header."""
@@ -204,11 +221,12 @@ class _Reader:
         return found if found >= 0 else len(self.data)
 
     def _track(self, first: int, end: int) -> list[Event]:
-        body = self.data[first:end]
+        """It stops short once the file is over its limit."""
+        body, room = self.data[first:end], MAX_FILE_EVENTS - self._events
         events: list[Event] = []
         at = tick = status = 0
         try:
-            while at < len(body):
+            while at < len(body) and len(events) <= room:
                 if (delta := body[at]) < 0x80:
                     at += 1
                 else:
@@ -236,11 +254,13 @@ class _Reader:
         if not status:
             self._warn(first + at, "left out data that belongs to no message", in_track=True)
             return b"", at + 1
-        values = (body[at],) if status & 0xF0 in (PROGRAM, PRESSURE) else (body[at], body[at + 1])
-        if (values[0] | values[-1]) > 127:
-            self._warn(first + at, "a value above 127 was taken as 127", in_track=True)
-            return bytes((status, *(min(value, 127) for value in values))), at + len(values)
-        return bytes((status, *values)), at + len(values)
+        short = status & 0xF0 in (PROGRAM, PRESSURE)
+        read = (status, body[at]) if short else (status, body[at], body[at + 1])
+        if not (message := self._messages.get(read)):
+            if max(read[1:]) > 127:
+                self._warn(first + at, "a value above 127 was taken as 127", in_track=True)
+            message = self._messages[read] = bytes((status, *(min(value, 127) for value in read[1:])))
+        return message, at + len(message) - 1
 
     def _system(self, body: bytes, at: int, first: int) -> tuple[bytes, int]:
         status = body[at]
@@ -297,12 +317,12 @@ def encode_midi(song: MidiFile) -> bytes:
 
 
 def _encode_track(track: list[Event]) -> bytes:
-    events = sorted((event for event in track if event.data != END_OF_TRACK), key=itemgetter(0))
-    events.append(Event(max((event.tick for event in track), default=0), END_OF_TRACK))
+    events = sorted([event for event in track if event.data != END_OF_TRACK], key=itemgetter(0))
+    events.append(Event(max(map(itemgetter(0), track), default=0), END_OF_TRACK))
     out = bytearray()
     now = status = 0
     for tick, data in events:
-        delta = max(tick - now, 0)
+        delta = tick - now if tick > now else 0
         now += delta
         while delta > _LARGEST_NUMBER:  # empty text bridges a wait that no one number can hold
             out += _encode_number(_LARGEST_NUMBER) + bytes((META, TEXT, 0))
@@ -318,6 +338,7 @@ def _encode_track(track: list[Event]) -> bytes:
     return bytes(out)
 
 
+@lru_cache(maxsize=4096)
 def _encode_number(number: int) -> bytes:
     groups = [number & 0x7F]
     while number := number >> 7:

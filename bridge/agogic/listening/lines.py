@@ -28,12 +28,11 @@ class Line:
         return self.event(note) if note else None
 
     def event(self, note: Note) -> "LineEvent":
-        events: dict[Line, LineEvent] | None = note.reading
-        if events is None:
-            events = note.reading = {}
-        event = events.get(self)
+        event: LineEvent | None = note.reading
+        while event and event.line is not self:
+            event = event.in_other_line
         if event is None:
-            event = events[self] = LineEvent(self, note)
+            event = note.reading = LineEvent(self, note)
         event.look_ahead()
         return event
 
@@ -46,6 +45,7 @@ class LineEvent:
         "_previous",
         "_settled_beat",
         "final",
+        "in_other_line",
         "line",
         "ms",
         "note",
@@ -56,6 +56,7 @@ class LineEvent:
 
     def __init__(self, line: Line, note: Note) -> None:
         self.line, self.note, self.onset, self.pitch = line, note, note.onset, note.pitch
+        self.in_other_line: LineEvent | None = note.reading  # a chain, as a dict would be twice its size
         self.ms: float | None = None  # up to the next note or rest; failing that, as long as it is held
         self.rest_ms = 0.0  # infinite if the line stops
         self.final = False  # the line's last note in the piece

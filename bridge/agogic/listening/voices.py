@@ -67,17 +67,17 @@ def with_drums(onset: Onset) -> bool:
 
 
 def texture_at(onset: Onset) -> Texture:
-    texture: Texture | None = onset.memo.get("texture")
+    texture: Texture | None = onset.texture
     if texture and texture.count == len(onset.notes):
         return texture
     waiting, earlier = [onset], onset.previous
-    while earlier and not ((texture := earlier.memo.get("texture")) and texture.count == len(earlier.notes)):
+    while earlier and not ((texture := earlier.texture) and texture.count == len(earlier.notes)):
         waiting.append(earlier)
         earlier = earlier.previous
     if not (earlier and texture):
         texture = Texture(-inf, 0, [], [], -inf, 0.0, -inf, inf, None)
     for each in reversed(waiting):
-        texture = each.memo["texture"] = _texture(each, texture)
+        texture = each.texture = _texture(each, texture)
     return texture
 
 

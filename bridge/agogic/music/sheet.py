@@ -51,10 +51,23 @@ class Onset:
     next: "Onset | None" = None
     off_grid_ms: float = 0.0  # how long after `beat` it came
     memo: dict[str, Any] = field(default_factory=dict)  # results kept by models, each under its own name
+    texture: Any = None  # what listening has found to sound here; each follows from the one before
 
     @property
     def ends_piece(self) -> bool:
         return self.next is None and self.sheet.complete and self is self.sheet.last
+
+    def is_over(self, beat: float) -> bool:
+        """Whether all its notes end before `beat`."""
+        for note in self.notes:
+            if note.length_beats is None or self.beat + note.length_beats >= beat:
+                return False
+        return True
+
+    def clear_caches(self) -> None:
+        self.memo.clear()
+        for note in self.notes:
+            note.reading = None
 
 
 class Sheet:
@@ -65,6 +78,7 @@ class Sheet:
         self.known_beat = 0.0  # nothing before this beat is still to come
         self.complete = False  # `last` ends the piece
         self.memo: dict[str, Any] = {}
+        self._cleared: Onset | None = None  # the last whose caches have gone
 
     def append(self, time_ms: float, beat: float, placed: bool, ms_per_beat: float, bar: Bar) -> Onset:
         onset = Onset(self, time_ms, beat, placed, ms_per_beat, bar, [], self.last)
@@ -87,6 +101,13 @@ class Sheet:
             dropped.notes, dropped.previous = [], None
             dropped.next, dropped = None, dropped.next
 
+    def clear_caches_before(self, beat: float) -> None:
+        """For a whole piece, which keeps its notes: let go of what was worked out about those that are over."""
+        onset = self._cleared.next if self._cleared else self.first
+        while onset and onset.is_over(beat):
+            onset.clear_caches()
+            self._cleared, onset = onset, onset.next
+
     def forget_before(self, beat: float) -> None:
         """Unlink the oldest onsets, so that they are freed without the garbage collector."""
         while (onset := self.first) and onset.beat < beat:
@@ -95,11 +116,7 @@ class Sheet:
                 onset.next.previous = None
             else:
                 self.last = None
-            onset.next = None
-            onset.memo.clear()
-            over = True
-            for note in onset.notes:
-                note.reading = None
-                over = over and note.length_beats is not None and onset.beat + note.length_beats < beat + 4
-            if over:  # a note that still sounds needs its chord when it is released
+            onset.next = onset.texture = None
+            onset.clear_caches()
+            if onset.is_over(beat + 4):  # a note that still sounds needs its chord when it is released
                 onset.notes = []

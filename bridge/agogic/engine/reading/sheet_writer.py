@@ -62,6 +62,11 @@ class SheetWriter:
             sheet = self.waiting[-1].onset.sheet
             sheet.marks, sheet.known_beat, sheet.complete = marks, inf, True
 
+    def close(self) -> None:
+        """The whole piece has been played. Its sheet is freed now, and not by the garbage collector."""
+        if self.settled:
+            self.settled.onset.sheet.forget_before(inf)
+
     def settle(self, now_ms: float) -> Moment:
         """Fix the next onset's place, with all that the clock has said by now."""
         if not self._timeline.exact:
@@ -77,6 +82,8 @@ class SheetWriter:
             before, self.settled = self.settled, self.waiting.popleft()
             if before and not self._whole_file:
                 self._forget(before.onset.sheet, self.settled.onset)
+            elif before and before.onset.bar is not (onset := self.settled.onset).bar:
+                onset.sheet.clear_caches_before(oldest_beat(onset))
         assert self.settled
         return self.settled
 

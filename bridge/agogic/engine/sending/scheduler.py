@@ -55,8 +55,9 @@ class _ChannelOrder:
 class Scheduler:
     """Engine's thread."""
 
-    def __init__(self, time: EngineTime) -> None:
-        self._time = time
+    def __init__(self, time: EngineTime, links_notes: bool = True) -> None:
+        """Unless it `links_notes` to their messages, a note is freed while those still wait to be sent."""
+        self._time, self._links_notes = time, links_notes
         self.forget()
 
     def forget(self) -> None:
@@ -88,7 +89,8 @@ class Scheduler:
         before = channel.last_note.get(message[1])
         if before and before.on and not (before.off and before.off.time_ms + _RESTRIKE_MS < time_ms):
             time_ms = self._make_way(before, before.on, note, time_ms, plain)
-        on = Outgoing(time_ms, note.number, message, note.tag, time_ms, after, note, note.prefix)
+        linked = note if self._links_notes else None
+        on = Outgoing(time_ms, note.number, message, note.tag, time_ms, after or None, linked, note.prefix)
         note.struck(self.outbox.post(on))
         if leads:
             voice.floor_ms = time_ms
@@ -118,8 +120,9 @@ class Scheduler:
             message, tag = own.message, own.tag if plain else note.tag
         else:
             message, tag = bytes((midi.NOTE_OFF | note.source.channel, note.message[1], 64)), note.tag
+        linked = note if self._links_notes else None
         off = self.outbox.post(
-            Outgoing(time_ms, order, message, tag, floor_ms, after, note, own and own.prefix)
+            Outgoing(time_ms, order, message, tag, floor_ms, after, linked, own and own.prefix)
         )
         note.released(off)
         ended = channel.voices[_player(note)].ended
