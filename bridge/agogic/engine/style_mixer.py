@@ -149,7 +149,7 @@ class StyleMixer:
         if time_ms != self._current_ms:
             self._glides = {path: g for path, g in self._glides.items() if time_ms < g[1] + GLIDE_MS}
             values = {path: self._gliding_value(path, time_ms) for path in self._glides}
-            self._current = self.target.with_values(values) if values else self.target
+            self._current = self.target.with_values(values, fleeting=True) if values else self.target
             self._current_ms = time_ms
         return self._current
 

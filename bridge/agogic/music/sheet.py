@@ -102,7 +102,7 @@ class Sheet:
             dropped.next, dropped = None, dropped.next
 
     def clear_caches_before(self, beat: float) -> None:
-        """For a whole piece, which keeps its notes: let go of what was worked out about those that are over."""
+        """A whole piece keeps its notes, but not what was worked out about those that are over."""
         onset = self._cleared.next if self._cleared else self.first
         while onset and onset.is_over(beat):
             onset.clear_caches()

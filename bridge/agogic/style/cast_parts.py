@@ -5,8 +5,36 @@ from dataclasses import replace
 
 from agogic.midi import CHANNELS
 from agogic.models.parameters import Value
-from agogic.models.table import parameters
-from agogic.presets.preset import Part, Preset
+from agogic.models.table import parameters, split_part
+from agogic.presets.preset import Macro, Part, Preset
+
+_EVERYONE = Part("")
+
+
+class CastParts:
+    """What no value changes. The last part is everyone else. Any thread may read it."""
+
+    def __init__(self, preset: Preset, roles: Mapping[int, str]) -> None:
+        self.parts = (*effective_parts(preset.parts, roles), _EVERYONE)
+        self.numbers = {part.name: number for number, part in enumerate(self.parts)}
+        self.played = [part.preset and player_values(part.preset) for part in self.parts]
+        self.keys_by_channel = [
+            [(part.keys, number) for number, part in enumerate(self.parts) if channel in part.channels]
+            for channel in CHANNELS
+        ]
+        self.by_roles = any(part.plays for part in preset.parts)
+        self.resting = [  # what the macros set where no one has moved them
+            entry for macro in preset.macros for entry in driven(macro, macro.default).items()
+        ]
+
+
+def driven(macro: Macro, position: float) -> dict[str, Value]:
+    """The values that a macro sets, by path."""
+    return {
+        path: param.coerce(number)
+        for path, number in macro.values_at(position).items()
+        if (param := parameters().get(split_part(path)[1]))
+    }
 
 
 def effective_parts(parts: Sequence[Part], roles: Mapping[int, str]) -> list[Part]:
@@ -31,8 +59,9 @@ def player_values(player: Preset) -> dict[str, Value]:
     """All that a preset states for any note, with its macros at rest."""
     values = {**player.values, **_whole_part(player).values}
     for macro in player.macros:
-        driven = macro.values_at(macro.default).items()
-        values |= {path: parameters()[path].coerce(number) for path, number in driven if path in parameters()}
+        values |= {
+            path: value for path, value in driven(macro, macro.default).items() if path in parameters()
+        }
     return values
 
 

@@ -2,10 +2,12 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
+from functools import cache
 from math import inf
 
 from agogic.models.base import Model
 from agogic.models.parameters import Value
+from agogic.models.table import models, parameters, path_of
 from agogic.music.grid import snap
 from agogic.music.metre import MetreMap
 from agogic.music.scene import Scene, Settings
@@ -13,21 +15,49 @@ from agogic.music.sheet import Onset
 from agogic.presets.preset import Cue, Date
 
 _SLACK_BEATS = 1e-6
+_HOOKS = (
+    "strike",
+    "release",
+    "finish",
+    "stretch_ms",
+    "closing_ms",
+    "swing",
+    "bend",
+    "lag_ms",
+    "swell",
+    "pedal",
+    "envelope",
+    "elapsed_ms",
+)
 
 
 class ModelUse:
-    """Any thread may read `undated`; the methods keep caches, and are for the engine's thread."""
+    """Any thread may read its fields and call `steered`. The other methods are for the engine's thread."""
 
     def __init__(self, model: Model, stated: Mapping[str, Value], cues: tuple[Cue, ...] = ()) -> None:
         self.model = model
         self.stated = stated
         self.cues = cues
-        self._values = {param.name: param.default for param in model.params} | dict(stated)
+        self._values = {**_defaults(model), **stated}
         self.undated = Settings(self._values)
-        self.active = any(model.active(settings) for settings in self.variants())
+        self.active = any(map(model.active, self.variants())) if cues else model.active(self.undated)
+        self.hooks = _hooks_of(model)
+        self.steers = by_model(model.steer(self.undated)) if self.active else {}
+        self._steered: tuple[ModelUse, ModelUse] | None = None  # the last: by what, and to what
         self._calendar: _Calendar | None = None
         self._ridden: set[int] | None = None
         self._earliness_ms: dict[float, float] = {}
+
+    def steered(self, by: "ModelUse") -> "ModelUse":
+        """With what a model such as the emotion pad adds to its values."""
+        last = self._steered
+        if not last or last[0] is not by:
+            stated = dict(self.stated)
+            for name, change in by.steers[self.model.name].items():
+                param = parameters()[path_of(self.model.name, name)]
+                stated[name] = param.coerce(change + self._values[name])
+            last = self._steered = by, ModelUse(self.model, stated, self.cues)
+        return last[1]
 
     def variants(self) -> Iterator[Settings]:
         yield self.undated
@@ -63,6 +93,45 @@ class ModelUse:
             wishes = (self.model.earliness_ms(settings, ms_per_beat) for settings in self.variants())
             self._earliness_ms[ms_per_beat] = max(wishes)
         return self._earliness_ms[ms_per_beat]
+
+
+class UsePool:
+    """Lets the parts of one style share the uses that are alike. The thread that makes the style."""
+
+    def __init__(self) -> None:
+        self._made: dict[ModelUse, list[tuple[Mapping[str, Value], ModelUse]]] = {}
+
+    def changed(self, use: ModelUse, values: Mapping[str, Value]) -> ModelUse:
+        made = self._made.setdefault(use, [])
+        for given, result in made:  # not every value can be hashed
+            if given == values:
+                return result
+        made.append((values, ModelUse(use.model, {**use.stated, **values}, use.cues)))
+        return made[-1][1]
+
+
+def by_model(values: Mapping[str, Value]) -> dict[str, dict[str, Value]]:
+    """From values by path to values by model and name."""
+    grouped: dict[str, dict[str, Value]] = {}
+    for path, value in values.items():
+        model, _, name = path.rpartition("/")
+        grouped.setdefault(model, {})[name] = value
+    return grouped
+
+
+@cache
+def default_use(model: str) -> ModelUse:
+    return ModelUse(models()[model], {})
+
+
+@cache
+def _defaults(model: Model) -> Mapping[str, Value]:
+    return {param.name: param.default for param in model.params}
+
+
+@cache
+def _hooks_of(model: Model) -> frozenset[str]:
+    return frozenset(hook for hook in _HOOKS if getattr(type(model), hook) is not getattr(Model, hook))
 
 
 class _Calendar:

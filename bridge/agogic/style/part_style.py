@@ -1,33 +1,19 @@
 """How one part plays: the models that it uses, sorted by the work they do."""
 
 from collections.abc import Mapping
-from functools import cache
 from math import inf
+from operator import attrgetter
 from zlib import crc32
 
 from agogic.midi import DRUM_CHANNEL
-from agogic.models.base import Model
 from agogic.models.parameters import Value
-from agogic.models.table import models, parameters
+from agogic.models.table import models
 from agogic.music.metre import MetreMap
 from agogic.music.scene import Scene, Settings
 from agogic.presets.preset import Part, Preset
-from agogic.style.model_use import ModelUse
+from agogic.style.model_use import ModelUse, UsePool, by_model, default_use
 
-_HOOKS = (
-    "strike",
-    "release",
-    "finish",
-    "stretch_ms",
-    "closing_ms",
-    "swing",
-    "bend",
-    "lag_ms",
-    "swell",
-    "pedal",
-    "envelope",
-    "elapsed_ms",
-)
+_RANK = attrgetter("model.order", "model.name")
 _IDENTITIES, _PLAYERS = 2**19, 2**12  # a name moves each player's number by whole sets of players
 
 
@@ -36,7 +22,7 @@ class Hooks:
 
     def __init__(self, uses: list[ModelUse]) -> None:
         def doing(*hooks: str) -> list[ModelUse]:
-            return [use for use in uses if _hooks_of(use.model).intersection(hooks)]
+            return [use for use in uses if not use.hooks.isdisjoint(hooks)]
 
         self.strike, self.release, self.finish = doing("strike"), doing("release"), doing("finish")
         self.stretch, self.closing, self.bend = doing("stretch_ms"), doing("closing_ms"), doing("bend")
@@ -52,14 +38,19 @@ class PartStyle:
     """
 
     def __init__(
-        self, part: Part, preset: Preset, values: Mapping[str, Value], before: "PartStyle | None"
+        self,
+        part: Part,
+        preset: Preset,
+        values: Mapping[str, Value],
+        before: "PartStyle | None",
+        pool: UsePool | None = None,
     ) -> None:
-        self.part = part
+        """It keeps what it can of `before`, so that a fader costs only the model that it moves."""
+        self.part, self.values = part, values
         self.keyswitches = preset.keyswitches if part.keyswitches is None else part.keyswitches
         self._cues = {**(part.preset.cues if part.preset else {}), **preset.cues, **part.cues}
-        self.uses = self._make_uses(values, before)
-        if steered := _steered(values, self.uses):
-            self.uses = self._make_uses({**values, **steered}, before)
+        self._unsteered = self._stated_uses(before, pool or UsePool())
+        self.uses = _steered(self._unsteered)
         general = self.use_of("").undated
         self.amount: float = general.amount
         self.seed: int = general.seed
@@ -70,26 +61,27 @@ class PartStyle:
         self.identity = crc32(general.player.encode()) % _IDENTITIES * _PLAYERS
         velocity = self.use_of("velocity").undated
         self.curve: str = velocity.curve
-        accents = (abs(settings.depth) for settings in self.use_of("accent").variants())
+        accent = self.use_of("accent")
+        depth = max(abs(each.depth) for each in accent.variants()) if accent.cues else accent.undated.depth
         # A deep accent was asked for, and moves the mean of any short stretch.
-        self.stray: float = inf if preset.bare else max(velocity.stray, *(0.4 * depth for depth in accents))
+        self.stray: float = inf if preset.bare else max(velocity.stray, 0.4 * abs(depth))
         self.velocities: tuple[int, int] = min(velocity.low, velocity.high), max(velocity.low, velocity.high)
-        active = [use for use in self.uses.values() if use.active and _hooks_of(use.model)]
-        self.active = sorted(active, key=lambda use: (use.model.order, use.model.name))
+        self.active = sorted([use for use in self.uses.values() if use.active and use.hooks], key=_RANK)
         drummer = self.use_of("drummer")
         self.finds_kit = bool(drummer.active and drummer.undated.find and not drummer.undated.channel)
         self.drums = True if part.drums is None and part.preset and self.finds_kit else part.drums
         self.drummer_channel: int = drummer.undated.channel - 1 if drummer.active else -1
         self.acts = bool(self.amount and (self.active or self.velocities != (1, 127)))
-        self.pedals = bool(self.length) and any("pedal" in _hooks_of(use.model) for use in active)
-        timed = [use for use in self.uses.values() if "elapsed_ms" in _hooks_of(use.model)]
-        self.own_tempo = [use for use in timed if use.model.name in part.cues]
-        self.tempo = [use for use in self.active if use in timed]
-        self._hooks: dict[tuple[bool, bool], Hooks] = {}
+        self.pedals = bool(self.length and [use for use in self.active if "pedal" in use.hooks])
+        self.own_tempo = [self.uses[model] for model in part.cues if "elapsed_ms" in self.uses[model].hooks]
+        self.tempo = [use for use in self.active if "elapsed_ms" in use.hooks]
+        self._hooks: dict[tuple[bool, bool], Hooks] = (
+            before._hooks if before and before.active == self.active else {}
+        )
         self._scenes: dict[tuple[int, bool], Scene] = {}
 
     def use_of(self, model: str) -> ModelUse:
-        return self.uses.get(model) or _default_use(model)
+        return self.uses.get(model) or default_use(model)
 
     def drums_on(self, channel: int) -> bool:
         return channel == DRUM_CHANNEL if self.part.drums is None else self.part.drums
@@ -111,7 +103,7 @@ class PartStyle:
 
             def settings_at(model: str, beat: float) -> Settings:
                 if model not in undated:
-                    use = uses.get(model) or _default_use(model)
+                    use = uses.get(model) or default_use(model)
                     if use.cues:
                         return use.at(beat, metre)
                     undated[model] = use.undated
@@ -121,36 +113,22 @@ class PartStyle:
             self._scenes[player, drums] = scene
         return scene
 
-    def _make_uses(self, values: Mapping[str, Value], before: "PartStyle | None") -> dict[str, ModelUse]:
-        stated: dict[str, dict[str, Value]] = {model: {} for model in self._cues}
-        for path, value in values.items():
-            model, _, name = path.rpartition("/")
-            stated.setdefault(model, {})[name] = value
-        uses = {}
-        for model, own in stated.items():
-            old = before.uses.get(model) if before else None
-            unchanged = old if old and old.stated == own and old.cues is self._cues.get(model, ()) else None
-            uses[model] = unchanged or ModelUse(models()[model], own, self._cues.get(model, ()))
+    def _stated_uses(self, before: "PartStyle | None", pool: UsePool) -> dict[str, ModelUse]:
+        values = self.values
+        if before and before._cues == self._cues and before.values.keys() <= values.keys():
+            uses, old = dict(before._unsteered), before.values
+            values = {path: value for path, value in values.items() if old.get(path) is not value}
+        else:
+            uses = {model: ModelUse(models()[model], {}, cues) for model, cues in self._cues.items()}
+        for model, own in by_model(values).items():
+            uses[model] = pool.changed(uses.get(model) or default_use(model), own)
         return uses
 
 
-def _steered(values: Mapping[str, Value], uses: Mapping[str, ModelUse]) -> dict[str, Value]:
-    """The values that models such as the emotion pad move, with those moves added."""
-    moved: dict[str, Value] = {}
-    for use in uses.values():
-        for path, change in use.model.steer(use.undated).items() if use.active else ():
-            param = parameters()[path]
-            moved[path] = param.coerce(
-                change + (moved[path] if path in moved else values.get(path, param.default))
-            )
-    return moved
-
-
-@cache
-def _default_use(model: str) -> ModelUse:
-    return ModelUse(models()[model], {})
-
-
-@cache
-def _hooks_of(model: Model) -> frozenset[str]:
-    return frozenset(hook for hook in _HOOKS if getattr(type(model), hook) is not getattr(Model, hook))
+def _steered(stated: Mapping[str, ModelUse]) -> dict[str, ModelUse]:
+    uses = dict(stated)
+    for by in stated.values():
+        if by.steers:
+            for model in by.steers:
+                uses[model] = (uses.get(model) or default_use(model)).steered(by)
+    return uses

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 
 from agogic.errors import AgogicError, nearest, quoted
-from agogic.midi import CHANNELS
 from agogic.models.parameters import Param, Value
 from agogic.models.phrasing import PHRASING_PATHS
 from agogic.models.table import lookup, parameters, split_part
 from agogic.presets.casting import is_song_wide
-from agogic.presets.preset import Macro, Part, Preset
-from agogic.style.cast_parts import effective_parts, player_values
+from agogic.presets.preset import Macro, Preset
+from agogic.style.cast_parts import CastParts, driven
+from agogic.style.model_use import UsePool
 from agogic.style.part_style import PartStyle
 
 _AMOUNTS = ("timing-amount", "dynamics-amount", "length-amount")
@@ -17,7 +17,6 @@ _AMOUNTS = ("timing-amount", "dynamics-amount", "length-amount")
 KEPT = ("amount", "variation", "bypass", "seed", "push", "player", *_AMOUNTS, *PHRASING_PATHS)
 
 _MULTIPLIED = ("amount", "variation", *_AMOUNTS)  # a part's scales the global one, so 0 always means none
-_EVERYONE = Part("")
 
 
 class Style:
@@ -29,43 +28,55 @@ class Style:
         live: Mapping[str, Value] | None = None,
         before: "Style | None" = None,
         roles: Mapping[int, str] | None = None,
+        fleeting: bool = False,
     ) -> None:
         """`live` lies over the preset; of a macro and a value that it drives, the later counts.
 
         `before` is a style of the same preset, whose unchanged settings are kept. `roles` are by channel.
+        A `fleeting` one, a step of a glide, compiles each part when it is asked for, and is for one thread.
         """
         self.preset = preset
         self.live: Mapping[str, Value] = dict(live or {})
         self._macros = {f"macro/{macro.name}": macro for macro in preset.macros}
         self.channel_roles: Mapping[int, str] = dict(roles or {})
-        self.casts_itself = any(part.plays for part in preset.parts)
-        parts = (*effective_parts(preset.parts, self.channel_roles), _EVERYONE)
-        self._parts = {part.name: part for part in parts}
+        self._cast: CastParts = (
+            before._cast
+            if before and before.channel_roles == self.channel_roles
+            else CastParts(preset, self.channel_roles)
+        )
+        self.casts_itself = self._cast.by_roles
         self._stated = self._gather()
-        olds = before.part_styles if before else [None] * len(parts)
-        self.part_styles: list[PartStyle] = [
-            PartStyle(part, preset, self._values_for(part), old)
-            for part, old in zip(parts, olds, strict=True)
-        ]
-        self.everyone = self.part_styles[-1]
-        self._by_channel = [
-            [each for each in self.part_styles if channel in each.part.channels] for channel in CHANNELS
-        ]
+        self._reaching = {  # the players of parts, too
+            path: value
+            for path, value in self._stated[None].items()
+            if path in self.live or is_song_wide(path)
+        }
+        numbers = range(len(self._cast.parts))
+        self._compiled: list[PartStyle | None] = [None] * len(numbers)
+        self._olds, self._pool = before.part_styles if before else [], UsePool()
+        self.everyone = self._part_style(numbers[-1])
         general = self.everyone.use_of("").undated
         self.bypass = bool(general.bypass)
         self.push: float = general.push
         self.morph: float = general.morph
         self.sends_phrasing = not self.bypass and self.everyone.use_of("phrasing").undated.send != "none"
-        self.idle = not any(part_style.acts for part_style in self.part_styles)
+        self.idle = not any(self._part_style(number).acts for number in reversed(numbers))
         self.morph_target: Style | None = None
-        if preset.morph_target:
-            self.morph_target = Style(preset.morph_target, self.live, before and before.morph_target, roles)
-        self.pedals: bool = any(part_style.pedals for part_style in self.part_styles) or bool(
-            self.morph_target and self.morph_target.pedals
-        )
+        if other := preset.morph_target:
+            self.morph_target = Style(other, self.live, before and before.morph_target, roles, fleeting)
+        self.pedals = True  # whether any part may
+        if not fleeting:
+            self.pedals = any(part_style.pedals for part_style in self.part_styles) or bool(
+                self.morph_target and self.morph_target.pedals
+            )
+            self._olds, self._pool = [], UsePool()  # to be freed
         self.programs: Mapping[int, Style] = (
             before.programs if before else {number: Style(other) for number, other in preset.programs.items()}
         )
+
+    @property
+    def part_styles(self) -> list[PartStyle]:
+        return [each or self._part_style(number) for number, each in enumerate(self._compiled)]
 
     @property
     def passive(self) -> bool:
@@ -77,9 +88,9 @@ class Style:
             still and not (self.morph and self.morph_target and not self.morph_target.idle)
         )
 
-    def with_values(self, values: Mapping[str, Value]) -> "Style":
+    def with_values(self, values: Mapping[str, Value], fleeting: bool = False) -> "Style":
         kept = {path: value for path, value in self.live.items() if path not in values}
-        return Style(self.preset, {**kept, **values}, self, self.channel_roles)
+        return Style(self.preset, {**kept, **values}, self, self.channel_roles, fleeting)
 
     def with_roles(self, roles: Mapping[int, str]) -> "Style":
         if not self.casts_itself or roles == self.channel_roles:
@@ -89,16 +100,15 @@ class Style:
     def for_key(self, channel: int, pitch: int) -> PartStyle:
         if not self.preset.parts:
             return self.everyone
-        for part_style in self._by_channel[channel]:
-            if pitch in part_style.part.keys:
-                return part_style
+        for keys, number in self._cast.keys_by_channel[channel]:
+            if pitch in keys:
+                return self._compiled[number] or self._part_style(number)
         return self.everyone
 
     def for_channel(self, channel: int) -> PartStyle:
         """The part that a channel's controllers go with: the one that has the whole keyboard."""
-        return next(
-            part_style for part_style in self._by_channel[channel] if len(part_style.part.keys) == 128
-        )
+        whole = (number for keys, number in self._cast.keys_by_channel[channel] if len(keys) == 128)
+        return self._part_style(next(whole))
 
     def find(self, path: str) -> Param | None:
         """As `param`, without the cost of wording an error."""
@@ -126,8 +136,8 @@ class Style:
         if path in self._macros:
             return self.live.get(path, self._macros[path].default)
         part, rest = split_part(path)
-        if part in self._parts and rest not in _MULTIPLIED:
-            return self._values_for(self._parts[part]).get(rest, self.param(path).default)
+        if part in self._cast.numbers and rest not in _MULTIPLIED:
+            return self._part_style(self._cast.numbers[part]).values.get(rest, self.param(path).default)
         scopes = (part,) if rest in _MULTIPLIED else (part, None)
         stated = (self._stated[scope][rest] for scope in scopes if rest in self._stated.get(scope, ()))
         return next(stated, self.param(path).default)
@@ -140,31 +150,46 @@ class Style:
         for part in self.preset.parts:
             yield from (f"part/{part.name}/{path}" for path, param in live.items() if param.per_part)
 
+    def _part_style(self, number: int) -> PartStyle:
+        if part_style := self._compiled[number]:
+            return part_style
+        part, values = self._cast.parts[number], self._values_for(number)
+        part_style = self._olds[number] if self._olds else None
+        if not (part_style and part_style.part is part and part_style.values == values):
+            part_style = PartStyle(part, self.preset, values, part_style, self._pool)
+        self._compiled[number] = part_style
+        return part_style
+
     def _gather(self) -> dict[str | None, dict[str, Value]]:
         """Every stated value, by part name; None holds the global ones."""
         stated: dict[str | None, dict[str, Value]] = {
-            name: dict(part.values) for name, part in self._parts.items() if name
+            part.name: dict(part.values) for part in self._cast.parts if part.name
         }
         stated[None] = dict(self.preset.values)
-        resting = [(path, macro.default) for path, macro in self._macros.items()]
-        for path, value in [*resting, *self.live.items()]:
-            driven = self._macros[path].values_at(value) if path in self._macros else {path: value}
-            for target, number in driven.items():
-                part, rest = split_part(target)
-                if part in stated and rest in parameters():
-                    stated[part][rest] = number if target == path else parameters()[rest].coerce(number)
+        entries = list(self._cast.resting)
+        for path, value in self.live.items():
+            entries += driven(self._macros[path], value).items() if path in self._macros else [(path, value)]
+        for path, value in entries:
+            part, rest = split_part(path)
+            if part in stated and rest in parameters():
+                stated[part][rest] = value
         return stated
 
-    def _values_for(self, part: Part) -> dict[str, Value]:
-        shared, own = self._stated[None], self._stated.get(part.name, {})
-        if part.preset:
-            played = player_values(part.preset)
-            reaching = {
-                path: value for path, value in shared.items() if path in self.live or is_song_wide(path)
-            }
-            products = {path: played[path] * shared.get(path, 1.0) for path in _MULTIPLIED if path in played}
-            shared = played | reaching | products
-        return shared | own | {path: shared.get(path, 1.0) * own[path] for path in _MULTIPLIED if path in own}
+    def _values_for(self, number: int) -> dict[str, Value]:
+        shared, own = self._stated[None], self._stated.get(self._cast.parts[number].name, {})
+        played = self._cast.played[number]
+        values = dict(shared) if played is None else _scaled(played | self._reaching, played, shared)
+        return _scaled(values | own, own, values) if own else values
+
+
+def _scaled(
+    values: dict[str, Value], own: Mapping[str, Value], shared: Mapping[str, Value]
+) -> dict[str, Value]:
+    """`values`, where each amount that is stated in `own` scales the shared one."""
+    for path in _MULTIPLIED:
+        if path in own:
+            values[path] = own[path] * shared.get(path, 1.0)
+    return values
 
 
 def _macro_param(macro: Macro) -> Param:
