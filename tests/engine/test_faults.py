@@ -1,6 +1,7 @@
 """What goes wrong in a concert."""
 
 from math import nan
+from random import Random
 
 import pytest
 
@@ -85,6 +86,31 @@ def test_in_an_overload_notes_pass_unchanged_and_are_counted():
     stage.engine.overloaded = True
     assert stage.play(written, clock(9)).out == [(time_ms + 80, message) for time_ms, message in written]
     assert stage.engine.status(9e4).unperformed == 16
+
+
+@pytest.mark.parametrize("lookahead_ms", [0.0, 80.0, 400.0])
+def test_in_an_overload_controllers_keep_their_places_among_the_notes(lookahead_ms):
+    pedal = [(1003 + 70 * step, bytes((midi.CONTROL, midi.SUSTAIN, step % 2 * 127))) for step in range(50)]
+    stage, written = Stage("natural", lookahead_ms), sorted(notes(tune(2)) + pedal, key=lambda each: each[0])
+    stage.engine.overloaded = True
+    assert stage.play(written).out == [(time_ms + lookahead_ms, message) for time_ms, message in written]
+    status = stage.engine.status(9e4)
+    assert status.notes_in == status.notes_out == 16
+
+
+@pytest.mark.parametrize("lookahead_ms", [80.0, 400.0])
+@pytest.mark.parametrize("seed", range(5))
+def test_as_overloads_come_and_go_each_key_still_goes_down_and_up_by_turns(seed, lookahead_ms):
+    dice, stage = Random(seed), Stage('<imprecision timing="30" length="60" colour="0"/>', lookahead_ms)
+    score = [(step / 4, dice.uniform(0.05, 0.25), pitch) for step in range(80) for pitch in (60, 64)]
+    for time_ms, message in notes(score):
+        stage.send(time_ms, message)
+        stage.run_to(time_ms)
+        if dice.random() < 0.05:
+            stage.engine.overloaded = not stage.engine.overloaded
+    stage.run_to(9e4)
+    for pitch in (60, 64):
+        assert [midi.is_note_on(each) for _, each in stage.out if each[1] == pitch] == [True, False] * 80
 
 
 def test_odd_messages_pass():

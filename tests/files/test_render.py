@@ -1,5 +1,6 @@
 """`render`, from Python and from the command line."""
 
+import gc
 from collections import Counter
 from math import inf
 
@@ -25,6 +26,19 @@ from tests.support import agogic, data
 
 WHOLE, LEAD = Setup(WHOLE_FILE), Setup(WHOLE_FILE, lead=True)
 RITARDANDO = '<tempo from="1" until="2" bpm="120" to="60"/><tempo from="2" bpm="60"/>'
+
+
+def test_a_render_leaves_no_notes_for_the_garbage_collector():
+    def left():
+        return sum(type(each).__name__ in ("Onset", "Note", "MidiNote") for each in gc.get_objects())
+
+    gc.disable()
+    try:
+        before = left()
+        render(song(tune(64)), style("romantic"), WHOLE)
+        assert left() - before < 100  # of 1,200: the engine's own cycles keep each key's last
+    finally:
+        gc.enable()
 
 
 def events(file):

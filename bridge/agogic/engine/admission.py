@@ -19,7 +19,7 @@ class Admission:
     def __init__(
         self, setup: Setup, mixer: StyleMixer, reading: Reading, deadlines: Deadlines, scheduler: Scheduler
     ) -> None:
-        self.notes = self.refused = self.unperformed = 0
+        self.notes = self.refused = self.unperformed = self.passed = 0
         self._mixer, self._deadlines, self._scheduler = mixer, deadlines, scheduler
         self._pairing, self._players = reading.pairing, reading.players
         self._writer, self._follower = reading.writer, reading.follower
@@ -27,6 +27,8 @@ class Admission:
 
     def take(self, source: InputChannel, time_ms: float, message: bytes, tag: int) -> None:
         if message[0] < midi.KEY_PRESSURE and len(message) == 3:
+            if time_ms > self._deadlines.unread_from_ms and self._passes(source, time_ms, message, tag):
+                return
             if message[0] >= midi.NOTE_ON and message[2]:
                 if not self._players.is_keyswitch(source.channel, message[1]):
                     self._press(source, time_ms, message, tag)
@@ -42,6 +44,20 @@ class Admission:
                         self._follower.learn_end(event.releases)
                 return
         self.queue(source, time_ms, message, tag)
+
+    def _passes(self, source: InputChannel, time_ms: float, message: bytes, tag: int) -> bool:
+        """In an overload, the start or end of a note that we have no business with skips every stage."""
+        if source.held.get(message[1]) or self._players.is_keyswitch(source.channel, message[1]):
+            return False
+        if len(self._scheduler.outbox) >= MAX_WAITING:  # the long way knows what to refuse
+            return False
+        if not self._deadlines.decider.pass_unread(source, time_ms, message, tag, self._pairing.count()):
+            return False
+        if midi.is_note_on(message):
+            self.notes += 1
+            self.unperformed += 1
+            self.passed += 1
+        return True
 
     def _press(self, source: InputChannel, time_ms: float, message: bytes, tag: int) -> None:
         note = self._pairing.press(source, time_ms, message, tag, CHORD_MS)

@@ -45,6 +45,7 @@ class Deadlines:
         self.endings = Endings(setup, time, reading, self.decider, scheduler)
         self._phrasing = PhrasingOut(time, mixer, reading, scheduler, trace)
         self.overloaded = False
+        self.unread_from_ms = inf  # in an overload: when the last note that was read has been decided
         self._setup, self._time, self._mixer = setup, time, mixer
         self._position, self._follower = reading.position, reading.follower
         self._scheduler, self._trace = scheduler, trace
@@ -59,6 +60,7 @@ class Deadlines:
 
     def set_overloaded(self, overloaded: bool) -> None:
         self.overloaded = overloaded
+        self.unread_from_ms = self._time.now_ms + self._time.foresight_ms if overloaded else inf
 
     def forget(self) -> int:
         """Drop all that is waiting, and say how many notes that was."""

@@ -127,6 +127,15 @@ class Decider:
         stream = source if follows else self._mixer.target.for_channel(channel).part.name
         return self._scheduler.message(event, event.start_ms + self._delay_ms + offset_ms, message, stream)
 
+    def pass_unread(
+        self, source: InputChannel, time_ms: float, message: bytes, tag: int, number: int
+    ) -> bool:
+        """Send a note's start or end as it came, unless something of ours must be settled first."""
+        wish_ms = time_ms + self._delay_ms + self._drained_ms(source, time_ms)
+        return source not in self._controllers.borrowed and self._scheduler.pass_unread(
+            source, wish_ms, message, tag, number
+        )
+
     def swell(self, time_ms: float) -> None:
         """Move the controllers under the notes that are held, and give back those that are done with."""
         for source, note in self.swells.poll(time_ms):

@@ -206,7 +206,7 @@ class Engine:
             bar=number,
             beat=beat,
             notes_in=self._admission.notes,
-            notes_out=self._notes_out,
+            notes_out=self._notes_out + self._admission.passed,
             sounding=self._sounding.keys_down(),
             dropped=self._dropped + self._admission.refused,
             unperformed=self._admission.unperformed + self._deadlines.endings.refused,

@@ -14,6 +14,7 @@ from agogic.engine.records import (
     MAKES_WAY,
     PREPARES,
     Incoming,
+    InputChannel,
     MidiNote,
     NoteStage,
     Outgoing,
@@ -44,12 +45,18 @@ class _LastOnset:
 @dataclass(slots=True)
 class _ChannelOrder:
     last_on_ms: float = -inf
+    last_unread: Outgoing | None = None
     last_message: Outgoing | None = None
     last_switch: Outgoing | None = None
     last_pedal: tuple[float, float] = (-inf, -inf)  # written, played
     releases: list[Outgoing] = field(default_factory=list)  # since the last switch
     last_note: dict[int, MidiNote] = field(default_factory=dict)  # by pitch
     voices: defaultdict[int, _LastOnset] = field(default_factory=lambda: defaultdict(_LastOnset))
+
+    def unread_before_ms(self, number: int) -> float:
+        """What passed unread was timed on arrival, and so may have come after the message in hand."""
+        unread = self.last_unread
+        return unread.time_ms if unread and unread.order < number else -inf
 
 
 class Scheduler:
@@ -80,6 +87,8 @@ class Scheduler:
         time_ms = max(
             wish_ms, self._time.earliest_ms, min(voice.floor_ms, voice.latest_ms) if plain else voice.floor_ms
         )
+        if channel.last_unread:
+            time_ms = max(time_ms, channel.unread_before_ms(note.number))
         after = _ends_before(voice, note.number, note.start_ms)
         for end in after:
             time_ms = max(time_ms, end.floor_ms)
@@ -140,7 +149,9 @@ class Scheduler:
         earlier = [channel.last_message for channel in channels] + [self._last_sysex]
         earlier += [self._streams.get(stream)] if event.source else self._streams.values()
         after = [item for item in earlier if item and not item.sent]
-        floor_ms = max([channel.last_on_ms for channel in channels], default=-inf)
+        floor_ms = -inf
+        for channel in channels:
+            floor_ms = max(floor_ms, channel.last_on_ms, channel.unread_before_ms(event.number))
         time_ms = max(wish_ms, self._time.earliest_ms, *[item.time_ms for item in after])
         if event.switch:
             for channel in channels:
@@ -169,6 +180,20 @@ class Scheduler:
             return self.outbox.post(Outgoing(time_ms, note.number + PREPARES, message, note.tag, time_ms))
         channel.last_message = Outgoing(time_ms, note.number + PREPARES, message, note.tag, floor_ms, after)
         return self.outbox.post(channel.last_message)
+
+    def pass_unread(self, source: InputChannel, wish_ms: float, message: bytes, tag: int, order: int) -> bool:
+        """A note's start or end that has no record. False while an earlier end of its key has no time yet."""
+        channel = self._channels[source.number]
+        if before := channel.last_note.get(message[1]):
+            if before.stage is NoteStage.STRUCK:
+                return False
+            if before.off:
+                wish_ms = max(wish_ms, before.off.time_ms)
+        if ahead := channel.last_message or self._last_sysex:
+            wish_ms = max(wish_ms, ahead.time_ms)
+        time_ms = max(wish_ms, channel.unread_before_ms(order), self._time.earliest_ms)
+        channel.last_unread = self.outbox.post(Outgoing(time_ms, order, message, tag, time_ms))
+        return True
 
     def post(self, time_ms: float, message: bytes, tag: int = 0, order: int = 0) -> None:
         """A message that has no order to keep with the notes, such as clock."""
