@@ -21,9 +21,10 @@ def tracks_of(playing: PlayedPiece, ticks_factor: float, division: int) -> list[
             tick = round(beat * division)
             tracks[0].append((tick, -1, tempo_event(tick, ms_per_beat).data))
     metas: list[list[tuple[int, int, bytes]]] = [[] for _ in tracks]
-    karaoke = any(data.startswith(_TEXT + b"@K") for _, _, _, data in sources)
+    stated = {index: source for index, source in enumerate(sources) if source[3][0] == META}
+    karaoke = any(data.startswith(_TEXT + b"@K") for _, _, _, data in stated.values())
     sung = (_LYRIC, _TEXT) if karaoke else (_LYRIC,)
-    has_lyrics = any(data[:2] in sung for _, _, _, data in sources)
+    has_lyrics = any(data[:2] in sung for _, _, _, data in stated.values())
     order, last_of_channel = 0, dict[int, tuple[int, int]]()
     per_beat = playing.ticks_per_beat * ticks_factor
     for beat, (_, data, index) in zip(playing.beats, playing.out, strict=True):
@@ -38,8 +39,8 @@ def tracks_of(playing: PlayedPiece, ticks_factor: float, division: int) -> list[
         if has_lyrics and is_note_on(data):
             starts.setdefault((sources[index][0], track), tick)
             starts.setdefault((sources[index][0], -1), tick)
-    for index, (tick, track, _, data) in enumerate(sources):
-        if data[0] == META and not (playing.leads and data[:2] == _TEMPO):
+    for index, (tick, track, _, data) in stated.items():
+        if not (playing.leads and data[:2] == _TEMPO):
             moved = starts.get((tick, track), starts.get((tick, -1))) if data[:2] in sung else None
             metas[track].append((round(tick * ticks_factor) if moved is None else moved, index, data))
     merged = (sorted(meta + track, key=itemgetter(0, 1)) for meta, track in zip(metas, tracks, strict=True))

@@ -8,7 +8,14 @@ from typing import NamedTuple
 
 from agogic.listening.markers import markers_of
 from agogic.listening.ornaments import ornament_of
-from agogic.listening.scope import SLACK_BEATS, all_onsets, hears_whole_piece, onsets_between
+from agogic.listening.scope import (
+    SLACK_BEATS,
+    all_onsets,
+    hears_whole_piece,
+    is_final,
+    kept_once_final,
+    onsets_between,
+)
 from agogic.listening.symbols import DIMINISHED, MAJOR, MINOR, Chord, Tonality
 from agogic.listening.voices import texture_at
 from agogic.music.scene import Scene
@@ -25,6 +32,7 @@ _KEY_PROFILES = {
     for tonic in range(12)
 }
 _KEY_BARS_AHEAD = 4
+_CELLS_KEPT = 32
 _KEYS_KEPT = 8  # a rule that follows a line asks about the bars around its note, by turns
 # Of triads that fit the notes about equally, the key's own are likelier: by semitones above its tonic.
 _USUAL_TRIADS = {
@@ -44,6 +52,7 @@ class Harmony(NamedTuple):
     following: Chord | None
 
 
+@kept_once_final
 def key_at(onset: Onset, scene: Scene | None = None) -> Tonality:
     if scene and isinstance(stated := scene.settings_at("key", onset.beat).name, Tonality):
         return stated
@@ -62,12 +71,14 @@ def key_at(onset: Onset, scene: Scene | None = None) -> Tonality:
     return keys[heard]
 
 
+@kept_once_final
 def chord_at(onset: Onset, scene: Scene | None = None) -> Chord | None:
     """None only where no pitched note sounds."""
     stated = stated_chord(onset, onset.beat, scene)
     return stated[0] if stated else _inferred(onset, *_cell(onset), key_at(onset, scene))
 
 
+@kept_once_final
 def harmony_at(onset: Onset, scene: Scene | None = None) -> Harmony | None:
     if stated := stated_chord(onset, onset.beat, scene):
         chord, start_beat, end_beat = stated
@@ -99,6 +110,17 @@ def _cell(onset: Onset) -> tuple[float, float]:
 
 def _inferred(near: Onset, start_beat: float, end_beat: float, key: Tonality) -> Chord | None:
     """The triad that covers most of what is known of a cell."""
+    if not is_final(near.sheet):
+        return _inferred_so_far(near, start_beat, end_beat, key)
+    cells: dict[tuple[float, float, Tonality], Chord | None] = near.sheet.memo.setdefault("cells", {})
+    if (cell := (start_beat, end_beat, key)) not in cells:
+        if len(cells) >= _CELLS_KEPT:
+            del cells[next(iter(cells))]
+        cells[cell] = _inferred_so_far(near, *cell)
+    return cells[cell]
+
+
+def _inferred_so_far(near: Onset, start_beat: float, end_beat: float, key: Tonality) -> Chord | None:
     onsets = onsets_between(near, start_beat, end_beat)
     if not onsets:
         return None

@@ -2,13 +2,44 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import wraps
 from math import inf
+from typing import Protocol, TypeVar
 
 from agogic.music.scene import Scene
 from agogic.music.sheet import Note, Onset, Sheet
 
 SLACK_BEATS = 1e-3  # positions closer than this are the same
 _MOST_ONSETS = 512  # in any walk over nearby bars
+
+
+T_co = TypeVar("T_co", covariant=True)
+
+
+class _Question(Protocol[T_co]):
+    def __call__(self, onset: Onset, scene: Scene | None = None) -> T_co: ...
+
+
+def is_final(sheet: Sheet) -> bool:
+    """Whether the whole piece is on the sheet, so that nothing found out about it can change."""
+    return sheet.complete and sheet.known_beat == inf
+
+
+def kept_once_final(find: _Question[T_co]) -> _Question[T_co]:
+    """For what several rules, and every neighbour in a line, ask about one onset."""
+    name = repr(find)
+
+    @wraps(find)
+    def answer(onset: Onset, scene: Scene | None = None) -> T_co:
+        kept: tuple[Scene | None, T_co] | None = onset.memo.get(name)
+        if kept and kept[0] is scene:
+            return kept[1]
+        found = find(onset, scene)
+        if is_final(onset.sheet):
+            onset.memo[name] = scene, found
+        return found
+
+    return answer
 
 
 def hears_whole_piece(sheet: Sheet, scene: Scene | None) -> bool:

@@ -93,6 +93,8 @@ class _LimitFit:
             return wanted_ms
         if not limit_ms:
             return 0.0
+        if peaks[0][1] / limit_ms <= _EXACT:  # even the largest, at its full size
+            return wanted_ms
         peak = max(ms * (1 - (self._now - then) ** 2) for then, ms in peaks) / limit_ms
         if peak <= _EXACT:
             return wanted_ms

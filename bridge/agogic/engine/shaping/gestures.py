@@ -18,6 +18,9 @@ class _CloseNotes(NamedTuple):
     begun: bool  # it has more than one step
 
 
+_NO_GESTURE = _CloseNotes(-inf, -inf, 0.0, False)
+
+
 class Gestures:
     """Moves each as a whole, as its first note was moved. Engine's thread."""
 
@@ -27,14 +30,15 @@ class Gestures:
     def carry(self, chord: Sequence[tuple[Note, Plan]]) -> list[float]:
         """What to add to each note's offset."""
         player, onset_ms = chord[0][0].player, chord[0][0].onset.time_ms
-        gesture = self._latest.get(player, _CloseNotes(-inf, -inf, 0.0, False))
+        gesture = self._latest.get(player, _NO_GESTURE)
         carried_ms = [0.0] * len(chord)
-        for index in sorted(range(len(chord)), key=lambda index: chord[index][0].late_ms):
+        in_order = sorted(range(len(chord)), key=lambda n: chord[n][0].late_ms) if len(chord) > 1 else [0]
+        for index in in_order:
             note, plan = chord[index]
             time_ms, offset_ms = onset_ms + note.late_ms, plan.offset_ms
             gap_ms = time_ms - gesture.last_ms
             if plan.touch is None or plan.touch.rolled or plan.shares[-1].style.preset.bare:
-                gesture = _CloseNotes(-inf, -inf, 0.0, False)
+                gesture = _NO_GESTURE
             elif not -SAME_TICK_MS < gap_ms < _CLOSE_MS or time_ms - gesture.first_ms > _LONGEST_MS:
                 gesture = _CloseNotes(time_ms, time_ms, offset_ms, False)
             elif gesture.begun or gap_ms > SAME_TICK_MS:
