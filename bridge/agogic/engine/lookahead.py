@@ -45,6 +45,7 @@ def coarse_pace_ms(ms_per_beat: float) -> float:
 
 def _earliness_ms(part_style: PartStyle, ms_per_beat: float) -> float:
     try:
-        return part_style.timing * sum(use.earliness_ms(ms_per_beat) for use in part_style.active)
+        wishes_ms = [use.earliness_ms(ms_per_beat) for use in part_style.active if use.may_be_early]
+        return part_style.timing * sum(wishes_ms)
     except Exception:  # a faulty model is reported when it is asked to play
         return 0.0

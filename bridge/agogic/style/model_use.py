@@ -42,6 +42,7 @@ class ModelUse:
         self.undated = Settings(self._values)
         self.active = any(map(model.active, self.variants())) if cues else model.active(self.undated)
         self.hooks = _hooks_of(model)
+        self.may_be_early = type(model).earliness_ms is not Model.earliness_ms
         self.steers = by_model(model.steer(self.undated)) if self.active else {}
         self._steered: tuple[ModelUse, ModelUse] | None = None  # the last: by what, and to what
         self._calendar: _Calendar | None = None
@@ -87,8 +88,6 @@ class ModelUse:
         return self._ridden
 
     def earliness_ms(self, ms_per_beat: float) -> float:
-        if type(self.model).earliness_ms is Model.earliness_ms:
-            return 0.0
         if ms_per_beat not in self._earliness_ms:
             wishes = (self.model.earliness_ms(settings, ms_per_beat) for settings in self.variants())
             self._earliness_ms[ms_per_beat] = max(wishes)
