@@ -17,7 +17,7 @@ class CastParts:
     def __init__(self, preset: Preset, roles: Mapping[int, str]) -> None:
         self.parts = (*effective_parts(preset.parts, roles), _EVERYONE)
         self.numbers = {part.name: number for number, part in enumerate(self.parts)}
-        self.played = [part.preset and player_values(part.preset) for part in self.parts]
+        self.played = [player_values(part.preset) if part.preset else None for part in self.parts]
         self.keys_by_channel = [
             [(part.keys, number) for number, part in enumerate(self.parts) if channel in part.channels]
             for channel in CHANNELS
