@@ -11,6 +11,7 @@ from agogic.engine.commands import SetValue, SetValues
 from agogic.engine.engine import Engine
 from agogic.engine.setup import Setup
 from agogic.engine.style_mixer import StyleMixer
+from agogic.style.style import Style
 
 MOST_MS, MOVES = 0.3, 200
 PLAYERS = ("piano", "bass", "guitar", "strings", "winds", "synth", "drums", "natural")
@@ -45,7 +46,12 @@ def main():
     style, missed = style_of("natural", None, None, parts), False
     for name, paths in CONTROLS.items():
         move_ms, step_ms = costs_ms(style, paths)
-        print(f"{name}: {move_ms:.2f} ms a move, {step_ms:.2f} ms a step of its glide")
+        live = dict.fromkeys(paths, 0.5)
+        afresh_ms = median(cpu_ms(Style, style.preset, live) for _ in range(MOVES // 10))
+        print(
+            f"{name}: {move_ms:.2f} ms a move, {move_ms / afresh_ms:.2f} of compiling the preset afresh; "
+            f"{step_ms:.2f} ms a step of its glide"
+        )
         missed |= max(move_ms, step_ms) > MOST_MS
     return missed
 

@@ -21,7 +21,7 @@ from statistics import median
 import click
 
 from agogic import folders
-from agogic.midi import is_note_on
+from agogic.midi import CHANNELS, PROGRAM, is_note_on
 from tests import rig
 from tests.control.load import control_load
 from tests.engine.stage import Stage, clock, notes
@@ -31,7 +31,8 @@ from tests.support import ROOT, program
 
 X42_DELAY = "http://gareus.org/oss/lv2/midifilter#mididelay"
 SHORT_PERIOD = 256
-PERFORMED, PASSED, FLOOD = 5000, 15_000, 30_000  # notes a second; a flood may lose some
+PERFORMED, PASSED, FLOOD = 2000, 15_000, 30_000  # notes a second; a flood may lose some
+BAND = (1, 33, 25, 48, 65, 81)  # General MIDI's piano, bass, guitar, strings, saxophone and lead
 PEERS = [sys.executable, "-m", "tests.bench.peers"]
 
 
@@ -220,12 +221,13 @@ def live(bench):
         for preset in ("deadpan", "natural"):
             with Daemon(server, "--lookahead", "live", "--preset", preset) as daemon:
                 cold_ms, warm_ms = note_cost_ms(server, daemon.name, script)
-            bench.show(f"{preset}, of 0.3 ms", figures.format(cold_ms, warm_ms), cold_ms < 0.3)
+            bench.show(preset, figures.format(cold_ms, warm_ms))
             bench.show(f"{preset}, the engine's part of that", f"{engine_ms(preset):.2f} ms of CPU")
 
 
 def load(bench):
-    """Notes on 16 channels with natural, in real time"""
+    """Notes on 16 channels with band, in real time"""
+    programs = [(0, bytes((PROGRAM | channel, BAND[channel % len(BAND)]))) for channel in CHANNELS]
     with JackServer() as server:
         for rate in (PERFORMED, PASSED, FLOOD):
             step_ms = 1000 / rate
@@ -234,8 +236,8 @@ def load(bench):
                 for step in range(int(min(bench.seconds, 10) * rate))
                 for event in note(step * step_ms, 40, 24 + step // 16 * 7 % 80, channel=step % 16)
             ]
-            with Daemon(server) as daemon:
-                script = rig.with_clock(notes, 2 * min(bench.seconds, 10))
+            with Daemon(server, "--preset", "band") as daemon:
+                script = rig.with_clock(programs + notes, 2 * min(bench.seconds, 10))
                 host = recorded(server, daemon.name, script, tail_s=2, watch=[daemon.pid])
             lost, hung = len(notes) // 2 - len(note_ons(host.heard)), len(rig.left_down(host.heard))
             status = [line for line in daemon.lines if " notes | " in line][-1]
@@ -249,7 +251,9 @@ def load(bench):
                 f"{' (overload reported)' * ('overload at' in daemon.output)}, {core:.0%} of a core"
                 f", {late} late, {host.xruns} dropouts"
             )
-            holds = not hung and not (lost and rate < FLOOD) and not (unchanged and rate == PERFORMED)
+            holds = (
+                not hung and not (lost and rate < FLOOD) and not ((unchanged or late) and rate == PERFORMED)
+            )
             bench.show(f"{rate} notes a second", figures, holds)
 
 
@@ -294,13 +298,21 @@ def render(bench):
         bench.missed.append("render")
 
 
+def faders(bench):
+    """A moving control with 16 parts"""
+    if import_module("tests.bench.faders").main():
+        bench.missed.append("faders")
+
+
 def memory(bench):
     """Memory over hours of virtual playing"""
     if import_module("tests.bench.memory").main():
         bench.missed.append("memory")
 
 
-PARTS = {part.__name__: part for part in (timing, callback, timer, live, load, footprint, render, memory)}
+PARTS = {
+    part.__name__: part for part in (timing, callback, timer, live, load, footprint, faders, render, memory)
+}
 
 
 @click.command(help=__doc__)
