@@ -17,6 +17,7 @@ _OCTAVE = 12
 _LOWEST_LONE_MELODY = 52  # a line alone below this pitch is a bass line
 _MOST_HELD = 24
 _PITCH = attrgetter("pitch")
+_NO_NOTES: list[Note] = []  # shared, as a whole piece keeps the texture of every onset
 
 
 class Voice(StrEnum):
@@ -102,6 +103,7 @@ def _texture(onset: Onset, before: Texture) -> Texture:
     activity = before.activity * exp(-2 * bars) + 2 / bar_beats * sqrt(len(struck))
     closing = _OCTAVE * bars
     ceiling, floor = before.ceiling - closing, before.floor + closing
+    struck, held = struck or _NO_NOTES, held or _NO_NOTES
     texture = Texture(beat, len(onset.notes), struck, held, drums_beat, activity, ceiling, floor, peak)
     if struck:
         if struck[-1].pitch > ceiling:
