@@ -16,7 +16,7 @@ _MOST_ONSETS = 512  # in any walk over nearby bars
 T_co = TypeVar("T_co", covariant=True)
 
 
-class _Question(Protocol[T_co]):
+class _OnsetFinder(Protocol[T_co]):
     def __call__(self, onset: Onset, scene: Scene | None = None) -> T_co: ...
 
 
@@ -25,7 +25,7 @@ def is_final(sheet: Sheet) -> bool:
     return sheet.complete and sheet.known_beat == inf
 
 
-def kept_once_final(find: _Question[T_co]) -> _Question[T_co]:
+def kept_once_final(find: _OnsetFinder[T_co]) -> _OnsetFinder[T_co]:
     """For what several rules, and every neighbour in a line, ask about one onset."""
     name = repr(find)
 
