@@ -3,6 +3,7 @@
     Bowed strings and pads, by rule of thumb. Long notes and phrases swell on CC 11 (or set swell/via to cc1),
     notes start early for their slow attack, and the bow lifts between phrases. The tempo never bends.
   </about>
+  <velocity stray="5"/>
   <listening scope="bars"/>
 
   <swell depth="3 dB" phrase="2 dB"/>

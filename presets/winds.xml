@@ -3,6 +3,7 @@
     Woodwind and brass, by rule of thumb. Long notes and phrases swell on CC 11 (or set swell/via to cc1), the
     player breathes between phrases, and repeated notes are tongued. The tempo never bends.
   </about>
+  <velocity stray="5"/>
   <listening scope="bars"/>
 
   <swell depth="2.5 dB" phrase="2 dB"/>
