@@ -9,7 +9,7 @@ from agogic.music.scene import Scene, Settings
 _MOST_TAKEN = 0.35  # of a note
 
 
-class Breath(Model):
+class PhraseBreath(Model):
     """Ends each phrase early enough to breathe, and keeps the tempo. A written overlap is played through."""
 
     name = "breath"

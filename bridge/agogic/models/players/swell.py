@@ -20,7 +20,7 @@ _LATE_PEAK = 1.35  # puts the height of a phrase at three fifths of it
 
 
 @dataclass(slots=True)
-class _Arch:
+class _NoteSwell:
     """The shape of one note or chord. It is fixed as that begins, or it would jump as more became known."""
 
     start_ms: float
@@ -63,15 +63,15 @@ class Swell(Model):
     ) -> tuple[int, float] | None:
         if not self.active(settings):
             return None
-        latest: dict[int, _Arch] = note.onset.sheet.memo.setdefault(self.name, {})  # by channel
-        arch = latest.get(note.channel)
-        if not arch or arch.start_ms != note.onset.time_ms:
-            arch = latest[note.channel] = _begun(note, arch, settings, scene)
-        arch.reached_ms, arch.reached_db = elapsed_ms, arch.level_db(note.onset, elapsed_ms, settings)
-        return _CONTROLLERS[settings.via], 10 ** (arch.reached_db / 40)
+        latest: dict[int, _NoteSwell] = note.onset.sheet.memo.setdefault(self.name, {})  # by channel
+        shape = latest.get(note.channel)
+        if not shape or shape.start_ms != note.onset.time_ms:
+            shape = latest[note.channel] = _begun(note, shape, settings, scene)
+        shape.reached_ms, shape.reached_db = elapsed_ms, shape.level_db(note.onset, elapsed_ms, settings)
+        return _CONTROLLERS[settings.via], 10 ** (shape.reached_db / 40)
 
 
-def _begun(note: Note, last: _Arch | None, settings: Settings, scene: Scene) -> _Arch:
+def _begun(note: Note, last: _NoteSwell | None, settings: Settings, scene: Scene) -> _NoteSwell:
     """A note whose end is not in sight is taken to be as long as the last, and after a rest to be long."""
     onset = note.onset
     if last and not 0 < onset.time_ms - last.start_ms < last.reached_ms + _DIED_AWAY_MS:
@@ -80,10 +80,12 @@ def _begun(note: Note, last: _Arch | None, settings: Settings, scene: Scene) -> 
     length_ms = max(lengths, default=inf) * onset.ms_per_beat
     if last and length_ms == inf:
         length_ms = onset.time_ms - last.start_ms
-    arch = _Arch(onset.time_ms, length_ms, phrase_at(onset, Level.PHRASE, scene) if onset.placed else None)
+    shape = _NoteSwell(
+        onset.time_ms, length_ms, phrase_at(onset, Level.PHRASE, scene) if onset.placed else None
+    )
     if last:
-        arch.carried_db = last.reached_db - arch.level_db(onset, 0.0, settings)
-    return arch
+        shape.carried_db = last.reached_db - shape.level_db(onset, 0.0, settings)
+    return shape
 
 
 def _falling(share: float) -> float:
