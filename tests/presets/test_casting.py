@@ -1,20 +1,26 @@
 """A player for each instrument."""
 
+import re
 import subprocess
 import sys
+from contextlib import suppress
 from itertools import pairwise
 from statistics import correlation
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import agogic
 from agogic.choices import Choices, parse_casts
 from agogic.control.service import Control
 from agogic.daemon.resume import ResumeFile
+from agogic.engine.reading.system_messages import declared_drums, reset_standard
 from agogic.engine.reports import RoleChosen
 from agogic.engine.setup import Setup
 from agogic.files.smf import META, TRACK_NAME, Event, MidiFile, encode_midi
-from agogic.music.roles import role_of_name
+from agogic.music.roles import ROLES, role_of_name
+from agogic.presets.casting import parse_cast
 from tests.bench import casting
 from tests.control.fixtures import Bench, StateBench, until, user_preset
 from tests.engine.stage import Stage, clock, notes, song, tune
@@ -207,3 +213,13 @@ def test_the_commands(tmp_path):
     assert (tmp_path / "out.mid").read_bytes() == agogic.render(
         BAND, parts={10: "drums", 2: "bass"}
     ).to_bytes()
+
+
+@given(st.text("0123456789-–, =;bas\0", max_size=20), st.text(max_size=30), st.binary(max_size=14))
+def test_junk_in_a_part_a_name_or_a_declaration_is_read_or_refused(text, name, body):
+    with suppress(agogic.AgogicError):
+        assert re.fullmatch(r"[\w-]{1,40}", parse_cast(text).name)
+    assert role_of_name(name) in (*ROLES, None)
+    for head in (b"\xf0", b"\xf0\x41\x10\x42\x12\x40", b"\xf0\x43\x10\x4c\x08"):
+        assert reset_standard(head + body) in ("gm", "gs", "xg", None)
+        assert (declared_drums(head + body, "xg") or (0,))[0] in range(16)
