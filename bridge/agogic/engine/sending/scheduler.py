@@ -26,7 +26,10 @@ SHORTEST_NOTE_MS = 10.0  # unless it was written shorter
 _RESTRIKE_MS = 0.25  # between two strikes of one key
 _CLOSEST_SHARE, _CLOSEST_MS = 0.2, 20.0  # successive onsets keep this share of their distance, up to so much
 _OVERLAP_MS = 4.0  # is kept of an overlap, since a DAW puts the ends of one tick before its starts
-_LEAST_SHARE, _LEAST_ASKED = 0.4, 0.6  # a note keeps so much of its length, or of what an articulation leaves
+_LEAST_SHARE, _LEAST_ASKED = (
+    0.4,
+    0.55,
+)  # a note keeps so much of its length, or of what an articulation leaves
 _MOST_ENDS = 256
 _PEDAL_CHANGE_MS = 30.0  # dampers need a moment between up and down
 
