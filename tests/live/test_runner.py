@@ -147,6 +147,16 @@ def test_past_what_it_can_perform_notes_pass_unchanged_and_it_says_so(monkeypatc
     assert not left_down(heard)
 
 
+def test_a_flood_is_noticed_in_the_period_in_which_it_puts_us_behind(monkeypatch):
+    stage = Stage()
+    stage.runner.in_real_time = True
+    monkeypatch.setattr(overload, "thread_time", lambda: stage.frame / 48_000)
+    stage.play([], 100)
+    stage.behind_ms = 70.0
+    stage.play([event for step in range(100) for event in note(110 + step / 10, 5, step)], 120)
+    assert stage.engine.overloaded
+
+
 def test_far_behind_in_an_overload_it_sheds_whole_notes_and_nothing_else(monkeypatch):
     stage = Stage()
     stage.runner.in_real_time = True

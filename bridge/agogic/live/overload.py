@@ -24,7 +24,10 @@ class LoadGauge:
     def update(self, now_ms: float, messages: int, behind_ms: float) -> None:
         """`messages` counts all so far, and `behind_ms` is how long the latest had to wait."""
         if self._window and now_ms - self._window[0] < _WINDOW_MS:
-            return
+            # By the end of its window, a flood would have put us so far behind that notes are lost.
+            flooded = behind_ms > _BEHIND_MS and messages - self._window[2] > _FEW_MESSAGES
+            if self.overloaded or not flooded or now_ms == self._window[0]:
+                return
         start, self._window = self._window, (now_ms, thread_time() * 1000, messages)
         if start is None:
             return

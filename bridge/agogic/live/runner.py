@@ -44,7 +44,7 @@ class Runner:
         self._doubt_ms = self._status_ms = self._input_ms = self._tick_ms = self._busy_ms = -inf
         self._gauge = LoadGauge()
         self._messages = 0
-        self._behind_ms: float | None = None  # set while a status is waiting to be published
+        self._status_due = False
         self._muted = self._failed = False
         self._urgent: list[bytes] = []
 
@@ -97,7 +97,7 @@ class Runner:
                 due.append((time_ms, message, tag == CLOCK_TAG))
                 self.feedback.sent(time_ms, message)
             if self.known_ms - self._status_ms >= STATUS_MS:
-                self._status_ms, self._behind_ms = self.known_ms, now_ms - self.known_ms
+                self._status_ms, self._status_due = self.known_ms, True
                 self._release_lost_keys()
         except Exception as error:
             self._recover(error)
@@ -111,10 +111,10 @@ class Runner:
 
     def publish(self) -> None:
         """Renew the status if it is time. Apart from `advance`, so that the output need not wait for it."""
-        behind_ms, self._behind_ms = self._behind_ms, None
-        if behind_ms is None:
+        self._weigh_load(self.known_ms, self.link.now_ms() - self.known_ms)
+        if not self._status_due:
             return
-        self._weigh_load(self.known_ms, behind_ms)
+        self._status_due = False
         while self._follower and self._follower.notices:
             self.link.notify(self._follower.notices.popleft())
         fault = _FEEDBACK if self._muted else self.fault
