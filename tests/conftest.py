@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 from agogic.engine.shaping.faults import Faults
 from agogic.live.runner import Runner
 from tests.isolation import shared_user_folders, user_folders  # noqa: F401
+from tests.windows import pytest_itemcollected, pytest_make_collect_report  # noqa: F401
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does
 
