@@ -13,7 +13,7 @@ import agogic
 from tests.control.browser import agogic_open, button, chromium, opened
 from tests.support import DATA
 
-MOVES = 10
+MOVES = 7
 SCHEDULED_MS = 60  # AHEAD_S in playback.js
 
 _WATCH = """

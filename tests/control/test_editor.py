@@ -83,6 +83,20 @@ def test_a_strip_keeps_what_a_saved_preset_says_of_its_channel_and_takes_no_file
         desk.do("strip", 0.0, "player", str(folders.user_presets() / "mine.xml"))
 
 
+def test_each_saved_song_keeps_its_own_players():
+    desk = Desk()
+    for song, player in (("one", "guitar"), ("two", "strings")):
+        desk.do("strip", 0.0, "player", player)
+        desk.do("save", song, False)
+    desk.do("preset", "natural")
+    desk.do("part/channel-1/amount", 0.5)
+    desk.do("preset", "one")
+    assert desk.state.style.for_channel(0).part.preset.name == "guitar"
+    desk.do("strip", 0.0, "player", "bass")
+    desk.do("revert")
+    assert desk.state.style.for_channel(0).part.preset.name == "guitar"
+
+
 def test_a_preset_that_another_needs_is_neither_renamed_nor_deleted_and_a_deleted_one_is_kept():
     base, child = user_preset("base", "<!-- by hand -->"), user_preset("child", attributes='extends="base"')
     desk = Desk("base")

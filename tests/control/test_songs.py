@@ -81,7 +81,7 @@ def test_an_excerpt_has_the_takes_notes_and_nearly_its_sound():
     take = json.loads(song.take(asked, lambda share: None).json)
     excerpt = json.loads(song.excerpt(asked, 13.1).json)
     whole = {tuple(note[:3]): note for note in take["notes"] if excerpt["from"] <= note[2] < excerpt["to"]}
-    assert whole.keys() == {tuple(note[:3]) for note in excerpt["notes"]} and len(whole) > 20
+    assert whole.keys() == {tuple(note[:3]) for note in excerpt["notes"]} and len(whole) > 10
     for written, played in ((2, 5), (4, 7)):  # the beat, and the velocity
         missed = sum(abs(note[played] - whole[tuple(note[:3])][played]) for note in excerpt["notes"])
         assert missed < sum(abs(note[played] - note[written]) for note in whole.values()) / 2

@@ -9,7 +9,7 @@ from agogic.control.addresses import EMOTION_PATHS
 from agogic.control.drawing import with_cue, without_cue
 from agogic.control.history import EditHistory
 from agogic.control.requests import Requests
-from agogic.control.strips import make_room_for, set_strip
+from agogic.control.strips import drop_unused_strips, make_room_for, set_strip
 from agogic.control.websocket import WebSocket
 from agogic.errors import AgogicError, quoted
 from agogic.midi import CHANNELS
@@ -55,6 +55,13 @@ class Editor:
             case "type", [str(path), str(text)]:
                 make_room_for(state, path)
                 state.set(path, state.style.param(path).parse(text))
+            case "revert", [] if state.casts:
+                state.cast(())
+                state.revert()
+            case "preset", [str()]:
+                self._requests.request(name, arguments)
+                if state.settled.preset.name != preset.name:
+                    drop_unused_strips(state)
             case "learn", [str(path)]:
                 make_room_for(state, path)
                 self._requests.request(name, arguments)
@@ -87,6 +94,8 @@ class Editor:
 
     def _save(self, name: str, overwrite: bool) -> Path:
         file = self._state.save(name, overwrite)
+        if self._state.casts:
+            self._state.cast(())  # they are this preset's now, and the next song may have its own
         self.history.forget(file.stem)
         return file
 

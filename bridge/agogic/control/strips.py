@@ -66,6 +66,13 @@ def make_room_for(state: ControlState, path: str) -> None:
         state.cast(with_cast(state.casts, _cast_of(state, int(match[1]) - 1)))
 
 
+def drop_unused_strips(state: ControlState) -> None:
+    """Those that were made for a fader alone. They would hide what the next preset says of their channel."""
+    used = tuple(cast for cast in state.casts if cast != Cast(cast.channels))
+    if used != state.casts:
+        state.cast(used)
+
+
 def _own_part(style: Style, channel: int) -> Part | None:
     name = Cast(frozenset({channel})).name
     return next((part for part in style.preset.parts if part.name == name), None)

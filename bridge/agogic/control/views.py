@@ -34,6 +34,7 @@ def style_view(state: ControlState) -> View:
         "parts": [part.name for part in preset.parts],
         "dated": {"": list(preset.cues)} | {p.name: [*preset.cues, *p.cues] for p in preset.parts},
         "marks": marks_view(preset),
+        "cast": bool(state.casts),
         "drawn": bool(state.drawn),
         "macros": [_param_view(path, state.params[path]) | {"step": m.step} for path, m in macros.items()],
         "bindings": [{"path": b.path, "controller": b.controller, "learned": own} for b, own in bindings],

@@ -36,7 +36,7 @@ export function offerPresets(daemon, store) {
     offer(byId("morph-target"), { "": [["", "nothing"]], ...presetGroups(style) }, style.values["morph-target"]);
     write(byId("about"), style.about);
     byId("rename").hidden = byId("delete").hidden = !style.own.includes(preset);
-    byId("revert").disabled = !edited();
+    byId("revert").disabled = !edited() && !style?.cast;
   });
   daemon.on("history", ({ undo, redo }) => ([byId("undo").disabled, byId("redo").disabled] = [!undo, !redo]));
   daemon.on("unsaved", ({ text, exists, hides }) => refuse(text, exists ? "Replace it" : hides ? "Use this name" : ""));
@@ -45,7 +45,7 @@ export function offerPresets(daemon, store) {
     notify(`Saved as ${file}`);
     if (next) store.send("preset", next);
   });
-  store.watch(document.body, () => (byId("revert").disabled = !edited()));
+  store.watch(document.body, () => (byId("revert").disabled = !edited() && !style?.cast));
 
   menu.onchange = async () => {
     const [wanted, playing] = [menu.value, style.values.preset];

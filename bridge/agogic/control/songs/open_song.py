@@ -21,7 +21,7 @@ from agogic.engine.setup import WHOLE_FILE, Setup
 
 _GATHER_S = 0.004  # so that a flood of changes costs one job
 _REST_S = 0.15  # of the controls, before the whole song is rendered
-_RENEW_BEATS = 1.0  # of playing, after which the next excerpt is due
+_RENEW_BEATS = 0.75  # of playing, after which the next excerpt is due
 
 
 class OpenSong:

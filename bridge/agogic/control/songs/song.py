@@ -36,8 +36,8 @@ from agogic.presets.preset import Part, Preset
 from agogic.style.style import Style
 
 STEPS_PER_BEAT = 4
-_EXCERPT_MS = 2000.0
-_BEFORE_MS, _AFTER_MS = 1500.0, 700.0  # of the music around an excerpt, for the rules to hear
+_EXCERPT_MS, _EXCERPT_BEATS = 1200.0, 2.0  # whichever is longer
+_BEFORE_MS, _AFTER_MS = 1000.0, 500.0  # of the music around an excerpt, for the rules to hear
 _ENDING_MS = 3000.0  # the longest that a final ritardando usually takes
 _HEARD = (midi.CONTROL, midi.PROGRAM, midi.BEND)  # by the page's instrument, beside notes
 
@@ -90,7 +90,8 @@ class Song:
         """Quick enough to follow a fader. Rules that hear whole phrases may differ a little from the take."""
         tempo, piece = self._tempo, self._piece
         start = floor(from_beat * STEPS_PER_BEAT) / STEPS_PER_BEAT
-        end = ceil(tempo.beat_at(tempo.ms_at(start) + _EXCERPT_MS) * STEPS_PER_BEAT) / STEPS_PER_BEAT
+        end = max(tempo.beat_at(tempo.ms_at(start) + _EXCERPT_MS), start + _EXCERPT_BEATS)
+        end = ceil(end * STEPS_PER_BEAT) / STEPS_PER_BEAT
         first_tick = tempo.beat_at(tempo.ms_at(start) - _BEFORE_MS) * self._per_beat
         last_tick = tempo.beat_at(tempo.ms_at(end) + _AFTER_MS) * self._per_beat
         tracks = [track.between(first_tick, last_tick) for track in self._tracks]
