@@ -83,14 +83,16 @@ def test_a_strip_keeps_what_a_saved_preset_says_of_its_channel_and_takes_no_file
         desk.do("strip", 0.0, "player", str(folders.user_presets() / "mine.xml"))
 
 
-def test_each_saved_song_keeps_its_own_players():
+def test_each_saved_song_keeps_its_own_players_and_amount():
     desk = Desk()
     for song, player in (("one", "guitar"), ("two", "strings")):
         desk.do("strip", 0.0, "player", player)
+        desk.do("amount", 0.5 if song == "one" else 1.5)
         desk.do("save", song, False)
     desk.do("preset", "natural")
     desk.do("part/channel-1/amount", 0.5)
     desk.do("preset", "one")
+    assert desk.state.value("amount") == 0.5
     assert desk.state.style.for_channel(0).part.preset.name == "guitar"
     desk.do("strip", 0.0, "player", "bass")
     desk.do("revert")

@@ -126,6 +126,13 @@ def test_ports_are_connected_and_the_lookahead_changed_in_mid_chord(browser):
             page.get_by_label("Lookahead").fill("soon")
             button(page, "Apply").click()
             expect(page.locator("#setup-result")).to_contain_text("'soon'")
+            page.get_by_label("Lookahead").fill("400")
+            page.get_by_label("Notes from").evaluate(
+                "menu => menu.add(new Option('gone', 'gone', true, true))"
+            )
+            button(page, "Apply").click()
+            expect(page.locator("#setup-result")).to_contain_text("there is no port 'gone'")
+            assert server.connections(f"{name}:out") == [f"{synth}:input"]
             expect(slider(page, "Amount")).to_have_value("0.5")
         assert note_ons(play(server, name, note(0, 100))) == [(frames(400), b"\x90\x3c\x50")]
     kept = f'# mine\nversion = 1\n[instance.{name}]\nout = "{synth}:input"\nlookahead = 400  # tight\n'

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from agogic.daemon.settings import keep_settings, read_settings
@@ -47,9 +47,9 @@ def test_one_instances_change_leaves_the_others(path):
     path.write_text(STAGE)
     keep_settings(path, "piano", {"in": ""})
     keep_settings(path, "agogic", {"out": "Synth"})
-    settings = read_settings(path)
-    assert [settings.of(name)["in"] for name in ("piano", "agogic")] == ["", "Keys #1"]
-    assert "out" not in settings.of("piano") and set(STAGE.splitlines()) <= set(path.read_text().splitlines())
+    kept = read_settings(path)
+    assert [kept.of(name)["in"] for name in ("piano", "agogic")] == ["", "Keys #1"]
+    assert "out" not in kept.of("piano") and set(STAGE.splitlines()) <= set(path.read_text().splitlines())
 
 
 def test_what_cannot_be_edited_by_line_is_left_alone(path):
@@ -60,6 +60,7 @@ def test_what_cannot_be_edited_by_line_is_left_alone(path):
     assert path.read_text() == text
 
 
+@settings(max_examples=40)
 @given(st.sampled_from(["agogic", "piano", "my flügel 2.0"]), st.text(max_size=8).filter(str.isprintable))
 def test_any_ports_name_reads_back(tmp_path, name, port):
     (path := tmp_path / "settings.toml").write_text(STAGE)

@@ -94,8 +94,10 @@ class Editor:
 
     def _save(self, name: str, overwrite: bool) -> Path:
         file = self._state.save(name, overwrite)
-        if self._state.casts:
-            self._state.cast(())  # they are this preset's now, and the next song may have its own
+        # The players and the amounts are this preset's now, and must not hide those of the next song.
+        edits = self._state.edits()
+        unsaved = {path: value for path, value in edits.live.items() if path == "player"}
+        self._state.go_back_to(replace(edits, casts=(), live=unsaved))
         self.history.forget(file.stem)
         return file
 

@@ -63,7 +63,7 @@ daemon.on("frame", ({ now, played, status }) => {
   if (!status) return;
   if (frozenMs === null) trace.follow(status);
   if (frozenMs === null && !status.sounding) trace.endAll(now);
-  setup.showIdle(!song.info && !status.notesIn);
+  setup.showActivity(Boolean(song.info), status.notesIn > 0);
   showStatus(song.info ? { ...status, ...songStatus() } : { ...status, place: status.bar, lead: table.lead });
 });
 

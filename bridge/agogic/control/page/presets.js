@@ -34,7 +34,7 @@ export function offerPresets(daemon, store) {
     const { preset } = style.values;
     offer(menu, presetGroups(style), preset);
     offer(byId("morph-target"), { "": [["", "nothing"]], ...presetGroups(style) }, style.values["morph-target"]);
-    write(byId("about"), style.about);
+    write(byId("about"), style.about.replaceAll("`", ""));
     byId("rename").hidden = byId("delete").hidden = !style.own.includes(preset);
     byId("revert").disabled = !edited() && !style?.cast;
   });

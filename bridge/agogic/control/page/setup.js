@@ -9,6 +9,7 @@ export class SetupPanel {
   #panel = byId("setup");
   #fields = byId("setup-form").elements;
   #view = null;
+  #hadNotes = false;
   #touched = false; // once it is, the panel no longer opens and shuts by itself
 
   constructor(daemon) {
@@ -29,9 +30,7 @@ export class SetupPanel {
     byId("look-again").onclick = () => send({});
     byId("setup-form").onsubmit = (event) => {
       event.preventDefault();
-      if (!this.#view) return;
-      const typed = Object.keys(this.#view.settings).map((key) => [key, this.#typed(key)]);
-      send(Object.fromEntries(typed.filter(([key, text]) => text !== this.#view.settings[key])));
+      if (this.#view) send(this.#changes());
     };
     this.#fields.tempo.onchange = () => this.#showClock();
     offer(byId("daw"), { "": Object.keys(RECIPES).map((name) => [name, name]) }, localStorage.daw ?? "another DAW");
@@ -41,9 +40,17 @@ export class SetupPanel {
     };
   }
 
-  /** It stands open while there is nothing to play. */
-  showIdle(idle) {
-    if (!this.#touched) this.#panel.open = idle;
+  /** It stands open while there is nothing to play. The first notes outdate its findings. */
+  showActivity(hasSong, hasNotes) {
+    if (!this.#touched) this.#panel.open = !hasSong && !hasNotes;
+    const unedited = () => this.#view && !Object.keys(this.#changes()).length;
+    if (hasNotes && !this.#hadNotes && this.#panel.open && unedited()) byId("look-again").click();
+    this.#hadNotes = hasNotes;
+  }
+
+  #changes() {
+    const typed = Object.keys(this.#view.settings).map((key) => [key, this.#typed(key)]);
+    return Object.fromEntries(typed.filter(([key, text]) => text !== this.#view.settings[key]));
   }
 
   /** A DAW shows its track delay as a negative number. */
