@@ -8,9 +8,13 @@ from hypothesis import strategies as st
 
 from agogic import folders
 from agogic.control.editor import Editor
+from agogic.control.requests import Requests
 from agogic.control.saved_state import SavedState
+from agogic.control.state import ControlState
 from agogic.control.strips import strips_view
 from agogic.errors import AgogicError
+from agogic.presets.casting import cast_preset
+from agogic.presets.library import load_named
 from agogic.presets.preset import Cue, Date
 from tests.control.fixtures import StateBench, user_preset
 from tests.daemon.test_instance import running
@@ -22,6 +26,17 @@ class Desk(StateBench):
 
     def __init__(self, preset="deadpan"):
         super().__init__(preset)
+        first, casts = self.state.followed, [()]
+
+        def follow(name):  # as the watcher does
+            return cast_preset(load_named(name), casts[-1])
+
+        def recast(new):
+            casts.append(new)
+            return follow(self.state.followed.name)
+
+        self.state = ControlState(first, {}, self.link, follow, recast=recast)
+        self.requests = Requests(self.state, lead=False)
         self.editor, self.told = Editor(self.requests), []
 
     def tell(self, kind, **fields):

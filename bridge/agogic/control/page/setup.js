@@ -43,8 +43,7 @@ export class SetupPanel {
   /** It stands open while there is nothing to play. The first notes outdate its findings. */
   showActivity(hasSong, hasNotes) {
     if (!this.#touched) this.#panel.open = !hasSong && !hasNotes;
-    const unedited = () => this.#view && !Object.keys(this.#changes()).length;
-    if (hasNotes && !this.#hadNotes && this.#panel.open && unedited()) byId("look-again").click();
+    if (hasNotes && !this.#hadNotes && this.#panel.open) byId("look-again").click();
     this.#hadNotes = hasNotes;
   }
 
@@ -61,13 +60,13 @@ export class SetupPanel {
 
   #show(view) {
     const { settings, sources, targets, name, system, findings, result, failed } = view;
+    const unapplied = Object.keys(this.#view ? this.#changes() : {}).filter((key) => settings[key] === this.#view.settings[key]);
     this.#view = view;
     write(byId("setup-result"), result);
     byId("setup-result").classList.toggle("problem", failed);
     write(byId("setup-summary"), `${system} · lookahead ${settings.lookahead} ms`);
     byId("findings").replaceChildren(...findings.map(([text, bad]) => make("li", { class: bad ? "problem" : "" }, text)));
     this.#showSteps();
-    if (failed) return; // what was typed stays, to be mended
     const menus = {
       in: [`whatever is sent to ${name}:in`, sources],
       out: [`whatever listens to ${name}:out`, targets],
@@ -75,6 +74,7 @@ export class SetupPanel {
       "clock-out": [`whatever listens to ${name}:clock`, targets],
     };
     for (const [key, text] of Object.entries(settings)) {
+      if (unapplied.includes(key)) continue; // what was typed stays, to be applied or mended
       const [unset, ports] = menus[key] ?? [];
       if (ports) offer(this.#fields[key], { "": [["", unset], ...ports.map((port) => [port, port])] }, text);
       else this.#fields[key].value = key === "notes-early" && Number(text) ? `-${text}` : text;
