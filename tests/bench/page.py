@@ -2,6 +2,7 @@
 
 `heard` runs from the fader's event to the first sound that the new setting can shape: the arrival of its
 excerpt, plus what was scheduled already. `download` runs to the whole take. `render` is the peer.
+The second line gives the processor time behind each, which a busy machine does not stretch.
 """
 
 import sys
@@ -10,6 +11,9 @@ from pathlib import Path
 from statistics import median
 
 import agogic
+from agogic.control.songs.jobs import SongJob
+from agogic.control.songs.song import Song
+from agogic.engine.setup import WHOLE_FILE, Setup
 from tests.control.browser import agogic_open, button, chromium, opened
 from tests.support import DATA
 
@@ -35,6 +39,26 @@ _MOVE = """(value) => new Promise((resolve) => {
 })"""
 
 
+def processor_ms(work, *arguments):
+    start_s = time.process_time()
+    work(*arguments)
+    return (time.process_time() - start_s) * 1000
+
+
+def measure_work(path, preset):
+    song = Song(path.name, path.read_bytes())
+    job = SongJob(1, 1, agogic.load_preset(preset), {"rubato/swing": 60.0}, Setup(WHOLE_FILE))
+    song.excerpt(job, 0)
+    excerpt_ms = median(processor_ms(song.excerpt, job, beat) for beat in range(20, 300, 30))
+    take_ms = processor_ms(song.take, job, lambda share: None)
+    render_ms = processor_ms(lambda: agogic.render(path, preset, values=job.live).to_bytes())
+    print(
+        f"{preset:9} work: excerpt {excerpt_ms:.0f} ms, take {take_ms:.0f} ms, "
+        f"{take_ms / render_ms:.1f} times render's {render_ms:.0f} ms",
+        flush=True,
+    )
+
+
 def measure(browser, song, preset):
     start_s = time.perf_counter()
     agogic.render(song, preset, values={"rubato/swing": 60}).to_bytes()
@@ -57,3 +81,4 @@ if __name__ == "__main__":
     with chromium() as chrome:
         for name in presets or ("natural", "band"):
             measure(chrome, Path(path), name)
+            measure_work(Path(path), name)

@@ -139,9 +139,11 @@ def test_ports_are_connected_and_the_lookahead_changed_in_mid_chord(browser):
     assert default_path().read_text() == kept
 
 
-def test_no_click_loses_an_edit_and_a_musicians_words_find_things(browser):
+def test_no_click_loses_an_edit_and_a_musicians_words_find_things(browser, tmp_path):
+    (score := tmp_path / "score.mid").write_bytes(band_song(6))
     user_preset("mine", attributes='extends="natural"')
-    with agogic_open() as (url, port), opened(browser, url, 390, 700) as page:
+    with agogic_open("--score", score) as (url, port), opened(browser, url, 390, 700) as page:
+        expect(page.locator(".ruler span")).to_have_text(list("123456"))
         menu = page.get_by_label("Preset", exact=True)
         expect(menu.locator("optgroup[label=Yours] option")).to_have_text(["mine"])
         menu.press("b")

@@ -18,6 +18,7 @@ from agogic.daemon.window_close import stop_when_window_closes
 from agogic.engine.reading.known_part import KnownPart
 from agogic.errors import AgogicError
 from agogic.files.known import load_rehearsal, load_score, save_rehearsal
+from agogic.music.grid import STEPS_PER_BEAT
 from agogic.ports.backend import Wiring
 from agogic.ports.systems import open_backend
 
@@ -62,6 +63,8 @@ def run_daemon(
     with ExitStack() as stack:
         known = stack.enter_context(_known_part(score, rehearse, rehearsal))
         ports = stack.enter_context(closing(open_backend(backend, wiring) if needs_ports else no_ports()))
+        last_step = max((step for step, _ in known or ()), default=0)
+        control = replace(control, known_beats=last_step / STEPS_PER_BEAT)
         daemon = Daemon(choices, ports, control, routing.timeline(), known, bindings, program)
         stack.enter_context(daemon)
         if memory and memory.drawn:

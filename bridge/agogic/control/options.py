@@ -35,6 +35,7 @@ class ControlOptions:
     demo: bool = False  # there is no DAW: the page offers its own sound first
     comparison: Comparison | None = None  # held at /study, in place of the study of notes inégales
     set_up: SetUp | None = None  # None: the ports, the clock and the lookahead are not the page's to choose
+    known_beats: float = 0.0  # the length of a part that is known in advance, to draw over
     song: SongFile | None = None  # open on the page from the start
     example: Callable[[], SongFile] | None = None  # offered to one who has no file at hand
 

@@ -15,6 +15,7 @@ from agogic.control.strips import strips_view
 from agogic.control.study_page import StudyPage
 from agogic.control.views import View, status_view, style_view, table_view, values_view
 from agogic.control.websocket import WebSocket, as_json
+from agogic.engine.reading.position import metre_in_force
 from agogic.engine.setup import Setup
 from agogic.errors import AgogicError
 from agogic.live.link import Link
@@ -160,12 +161,14 @@ class Pages:
         preset, names, own = state.style.preset, state.preset_names(), files_in(folders.user_presets())
         is_own = preset.sources[:1] and preset.sources[0].parent == folders.user_presets()
         roles = self.song.opened.roles if self.song.opened else state.roles
+        known_beats, metre = self._options.known_beats, metre_in_force(self._setup, preset, None)
         return {
             **style_view(state),
             **values_view(self._requests, self._requests.names(), sparse=True),
             "presets": names,
             "own": [name for name in names if name.lower() in own and (is_own or name != preset.name)],
             "saveAs": preset.name if is_own else f"my-{preset.name}",
+            "knownBars": metre.bar_at(known_beats).number if known_beats else 0,
             "strips": strips_view(state.style, roles, self._setup.drums),
         }
 

@@ -7,6 +7,7 @@ const LABEL_PX = 34;
 const GRIP_PX = 8;
 const DRAG_PX = 4;
 const LEAST_BARS = 32; // offered where the song's length is unknown
+const MOST_BARS = 4000;
 const LANES = [
   { model: "tempo", title: "Tempo", value: "change", first: -25, rest: 0, low: -60, high: 60, unit: "%", names: ["Ritardando", "Accelerando"] },
   { model: "loudness", title: "Loudness", value: "change", first: 6, rest: 0, low: -18, high: 18, unit: "dB", names: ["Diminuendo", "Crescendo"] },
@@ -17,6 +18,7 @@ export class Arrangement {
   #store;
   #song;
   #marks = {}; // by model
+  #knownBars = 0;
   #lead = false;
   #rows = new Map(); // by lane
   #ruler = make("div", { class: "ruler" });
@@ -44,8 +46,8 @@ export class Arrangement {
     new ResizeObserver(() => this.#drawRuler()).observe(byId("lanes"));
   }
 
-  showMarks(marks) {
-    this.#marks = marks;
+  showStyle({ marks, knownBars }) {
+    [this.#marks, this.#knownBars] = [marks, knownBars];
     if (!this.#dragging) this.#drawMarks();
   }
 
@@ -53,10 +55,11 @@ export class Arrangement {
   showPlace(place, lead) {
     const bars = this.#song.info && this.#song.take.bars;
     const marked = Object.values(this.#marks).flat().map((mark) => (mark.until ?? mark.from)[0]);
-    if (!bars && place === null && !marked.length && byId("arrangement").hidden) return;
+    if (!bars && place === null && !marked.length && !this.#knownBars && byId("arrangement").hidden) return;
     byId("arrangement").hidden = false;
-    const reached = Math.ceil(Math.max(place ?? 1, ...marked) / LEAST_BARS + 0.25) * LEAST_BARS;
-    const range = bars ? { first: bars[0].number, count: bars.length } : { first: 1, count: reached };
+    const furthest = Math.max(place ?? 1, ...marked.map((bar) => bar - 1));
+    const reached = furthest <= this.#knownBars ? this.#knownBars : Math.ceil(furthest / LEAST_BARS + 0.25) * LEAST_BARS;
+    const range = bars ? { first: bars[0].number, count: bars.length } : { first: 1, count: Math.min(reached, MOST_BARS) };
     if (!this.#dragging && (range.first !== this.#bars.first || range.count !== this.#bars.count || lead !== this.#lead)) {
       [this.#bars, this.#lead] = [range, lead];
       byId("lanes").style.minWidth = `${range.count * LEAST_BAR_PX}px`;

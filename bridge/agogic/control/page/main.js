@@ -54,7 +54,7 @@ daemon.on("style", (style) => {
   macrosShown = JSON.stringify(style.macros);
   parameters.show(table.models, style);
   strips.showStyle(params, style);
-  arrangement.showMarks(style.marks);
+  arrangement.showStyle(style);
 });
 
 daemon.on("frame", ({ now, played, status }) => {
