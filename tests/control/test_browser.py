@@ -81,7 +81,8 @@ def test_the_page_drives_the_real_port_follows_osc_and_saves_a_preset_that_loads
 
 
 def test_the_demo_is_heard_and_the_keyboard_plays_the_deck(browser):
-    with demo() as (url, port), opened(browser, url, script=TAP_SOUND) as page:
+    with demo() as (url, port), opened(browser, url, 390, 700, script=TAP_SOUND) as page:
+        expect(page.locator("#invite")).to_be_in_viewport(ratio=1)
         page.locator("#invite").click()
         assert loudest_pitch(page) % 12 in {7, 9, 11, 0, 1, 2, 4, 6}  # G major, and its dominant
         expect(page.locator("#position")).to_have_text(re.compile(r"\d"))

@@ -206,9 +206,32 @@ _SOUND_OF = """async (messages) => {
 }"""
 
 
-def test_the_instrument_tells_parts_apart_and_heeds_pedal_bends_and_swells(browser):
+# What is sent for eight notes, on the test's own clock, while the take jumps between late and early.
+_PLAYED_WHILE_CHANGED = """async () => {
+  const [{ Playback }, { Take }] = await Promise.all([import("/page/playback.js"), import("/page/take.js")]);
+  const view = (shift) => ({
+    from: 0, to: 4, bars: [[1, 0, 4, 4]], stepsMs: Array(16).fill(125), controls: [],
+    notes: [...Array(8).keys()].map((n) => [0, 60 + n, n / 2, 0, 64, n / 2 + shift, n / 2 + shift + 0.4, 64]),
+  });
+  const [take, sent, context] = [new Take(view(0)), [], { currentTime: 0, resume() {} }];
+  const instrument = { context, silence() {}, play: (note) => note[0] < 0xa0 && sent.push(note.slice(0, 2)) };
+  const playback = new Playback({ newInstrument: () => instrument }, () => take);
+  playback.play();
+  for (let step = 0; playback.playing; step++) {
+    take.patch(view(step % 3 ? -0.08 : 0.08));
+    await new Promise((resolve) => setTimeout(resolve, 16));
+    context.currentTime += 0.07;
+  }
+  return sent;
+}"""
+
+
+def test_each_note_sounds_once_on_an_instrument_with_parts_pedal_bends_and_swells(browser):
     strike, lift, strings = [0, 0x90, 60, 100], [0.2, 0x80, 60, 0], [0, 0xC0, 48]
     with agogic_open() as (url, _), opened(browser, url) as page:
+        sent = page.evaluate(_PLAYED_WHILE_CHANGED)
+        for key in range(60, 68):
+            assert [status for status, each in sent if each == key] == [0x90, 0x80]
 
         def sound(*messages):
             return page.evaluate(_SOUND_OF, messages)
