@@ -11,6 +11,7 @@ from scripts.generate.table import groups
 
 COLUMNS = 6  # of a page of parameters
 PRESET_COLUMNS = 9
+_AMOUNTS = {"Timing": "timing-amount", "Dynamics": "dynamics-amount", "Articulation": "length-amount"}
 
 
 class Control(NamedTuple):
@@ -68,6 +69,8 @@ def pages() -> dict[str, list[Control]]:
         ]
         for heading, members in groups().items()
     }
+    for heading, path in _AMOUNTS.items():
+        found[heading].insert(0, _of(path))
     return {heading: controls for heading, controls in found.items() if controls}
 
 

@@ -47,7 +47,12 @@ def test_no_node_is_both_a_value_and_a_folder(tree):
 
 
 def test_units_have_oscquerys_names_or_stand_in_the_description(tree):
-    assert {unit for node in tree for unit in node.get("UNIT", ())} <= {"time.ms", "time.bpm", "gain.db"}
+    assert {unit for node in tree for unit in node.get("UNIT", ())} <= {
+        "time.ms",
+        "time.second",
+        "time.bpm",
+        "gain.db",
+    }
     (swing,) = (node for node in tree if node["FULL_PATH"] == "/agogic/rubato/swing")
     assert "UNIT" not in swing and swing["DESCRIPTION"].endswith("(%)")
 
