@@ -144,9 +144,9 @@ class Decider:
                 messages = self._controllers.give_back(source)
             else:
                 factors = self.swells.factors(note, time_ms, self._time.now_ms, mix)
-                held = self.swells.holds(source, time_ms)
-                enveloped = source in self.swells.enveloped
-                messages = self._controllers.swell(source, factors, enveloped) if held or not factors else []
+                if factors and not self.swells.holds(source, time_ms):
+                    continue
+                messages = self._controllers.swell(source, factors, source in self.swells.enveloped)
             for message in messages:
                 self._add(source, message, note.tag, time_ms)
 

@@ -11,7 +11,7 @@ from agogic.listening.harmony import Harmony, chord_at, harmony_at, key_at
 from agogic.listening.lines import ENSEMBLE, OWN, PART, TUNE, Line, LineEvent
 from agogic.listening.ornaments import Ornament, ornament_of
 from agogic.listening.phrases import Level, Phrase, phrase_at, phrases_of
-from agogic.listening.punctuation import comma_weight
+from agogic.listening.punctuation import comma_after, comma_weight
 from agogic.listening.symbols import Chord, Tonality
 from agogic.listening.voices import Voice, texture_at, voice_of
 
@@ -30,6 +30,7 @@ __all__ = [
     "Tonality",
     "Voice",
     "chord_at",
+    "comma_after",
     "comma_weight",
     "harmony_at",
     "key_at",

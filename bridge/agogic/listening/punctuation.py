@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from agogic.listening.harmony import stated_chord
 from agogic.listening.lines import TUNE, LineEvent
-from agogic.listening.scope import SLACK_BEATS, all_onsets, hears_whole_piece
+from agogic.listening.scope import SLACK_BEATS, all_onsets, hears_whole_piece, kept_once_final
 from agogic.listening.symbols import MAJOR
 from agogic.music.scene import Scene
-from agogic.music.sheet import Sheet
+from agogic.music.sheet import Onset, Sheet
 
 _BARS_BEHIND = 1.5  # from the note after the comma; telling the tune from the rest takes half a bar more
 _TYPICAL_WEIGHT = 6.0  # stands in for the piece's mean
@@ -45,6 +45,13 @@ def comma_weight(event: LineEvent, scene: Scene | None = None, since_beat: float
         since_beat = following.onset.beat - _BARS_BEHIND * event.onset.bar.length_beats
     weight = _contested(event, _Context(scene, since_beat - SLACK_BEATS, None))
     return weight if weight and weight >= _TYPICAL_WEIGHT / 2 else 0.0
+
+
+@kept_once_final
+def comma_after(onset: Onset, scene: Scene | None = None) -> bool:
+    """Whether a group ends with the tune's note here. Its time and each note's end all ask."""
+    event = TUNE.at(onset)
+    return bool(event and comma_weight(event, scene))
 
 
 def tune_of(sheet: Sheet) -> Iterator[LineEvent]:

@@ -45,8 +45,11 @@ class Swells:
             self.next_ms = min(self.next_ms, note.start_ms + _STEP_MS)
 
     def holds(self, source: InputChannel, time_ms: float) -> bool:
-        sustained = self._pedalled(source) and time_ms < self._held[source][-1].start_ms + _RINGS_MS
-        return sustained or any(_is_held(note, time_ms) for note in self._held[source])
+        held = self._held[source]
+        for note in reversed(held):
+            if _is_held(note, time_ms):
+                return True
+        return self._pedalled(source) and time_ms < held[-1].start_ms + _RINGS_MS
 
     def wake(self, time_ms: float) -> None:
         if self._held:

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from agogic.listening import TUNE, Level, Line, LineEvent, comma_weight, phrase_at
+from agogic.listening import TUNE, Level, Line, LineEvent, comma_after, phrase_at
 from agogic.listening.scope import SLACK_BEATS
 from agogic.models.base import Needs, Release
 from agogic.models.parameters import Param
@@ -41,7 +41,7 @@ class Punctuation(_Breath):
     params: ClassVar[tuple[Param, ...]] = (K, DUR, DUROFF)
 
     def has_comma(self, event: LineEvent, settings: Settings, scene: Scene) -> bool:
-        return bool(comma_weight(event, scene))
+        return comma_after(event.onset, scene)
 
     def longer_ms(self, event: LineEvent, ms: float, settings: Settings, scene: Scene) -> float:
         return float(0.45 * settings.dur * self.gap_ms(event, ms, settings, scene))

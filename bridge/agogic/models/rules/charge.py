@@ -29,6 +29,9 @@ class MelodicCharge(Stress, Timing):
 
     def level_db(self, event: LineEvent, settings: Settings, scene: Scene) -> float:
         """A charged note in a quick run of steps shares its weight with its neighbours."""
+        earlier = event.before and event.before.before
+        if not (_in_run(event) or (earlier and _in_run(earlier))):  # no neighbour's weight reaches it
+            return float(settings.k * settings.amp * (0.2 * _charge(event, scene)))
         run = [event]
         since_beat = event.onset.beat - 2 * event.onset.bar.length_beats
         while len(run) < _SMOOTHED_NOTES and (before := run[0].before) and before.onset.beat > since_beat:
