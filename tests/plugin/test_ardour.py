@@ -1,4 +1,4 @@
-"""Exports from real Ardour. Playing in real time is measured by tests/bench/plugin.py."""
+"""Exports from real Ardour. Playing in real time is measured by tests/bench/plugin/."""
 
 import numpy as np
 
@@ -35,7 +35,8 @@ def test_exports_equal_the_file_and_each_other_and_survive_reopening(tmp_path):
             eventually(lambda: ardour.get("Amount") == 1.5)
             ardour.set("Lookahead", 1)
             assert ardour.get("Lookahead") == 1
-            eventually(lambda: ardour.do("return agogic():signal_latency()") == "19200")
+            # Ardour takes up a new latency in its own time, and an export before that lacks its start.
+            eventually(lambda: ardour.do("return s:worst_latency_preroll()") == "19200")
             before = ardour.export(END_BEAT)
             ardour.reopen()
             assert np.array_equal(ardour.export(END_BEAT), before) and not np.array_equal(before, first)
