@@ -35,7 +35,7 @@ def test_the_lookahead_that_check_advises_is_just_enough(body):
     own("mine", f'<part name="bass" channel="2">{body}</part>')
     advice = re.search(r"(\S+)  .* needs --lookahead (\d+)", run(check, "mine", "--lookahead", "live"))
     assert body.startswith(f"<{advice[1]} ")
-    assert "starves no rule" in run(check, "mine", "--lookahead", advice[2])
+    assert "is enough for every rule" in run(check, "mine", "--lookahead", advice[2])
     assert advice[1] in run(check, "mine", "--lookahead", str(int(advice[2]) - 1))
 
 

@@ -1,4 +1,4 @@
-"""`agogic check`: validate presets, and say which of their rules a lookahead starves."""
+"""`agogic check`: validate presets, and say which of their rules want more lookahead."""
 
 import os
 from math import inf
@@ -20,7 +20,7 @@ _SNIFFED_BYTES = 4096
 @click.command("check")
 @click.argument("presets", shell_complete=complete_preset, nargs=-1, required=True, metavar="PRESET...")
 @click.option(
-    "--lookahead", metavar="MS|live|tight|studio", help="Also say which rules this lookahead starves."
+    "--lookahead", metavar="MS|live|tight|studio", help="Also say which rules want more lookahead than this."
 )
 @click.option("--performance", metavar="NAME", help="Which performance of an MPM file.")
 def command(presets: tuple[str, ...], lookahead: str | None, performance: str | None) -> int:
@@ -57,10 +57,10 @@ def _other_kind(path: Path) -> str:
 def _show_starved(style: Style, lookahead_ms: float) -> None:
     wishes = starved(style, lookahead_ms)
     if not wishes:
-        click.echo(f"  A lookahead of {lookahead_ms:g} ms starves no rule, in {ASSUMED_MUSIC}.")
+        click.echo(f"  A lookahead of {lookahead_ms:g} ms is enough for every rule, in {ASSUMED_MUSIC}.")
         return
     click.echo(
-        f"  A lookahead of {lookahead_ms:g} ms starves these, in {ASSUMED_MUSIC}. Each does what it can."
+        f"  These want more than {lookahead_ms:g} ms of lookahead, in {ASSUMED_MUSIC}. Each does what it can."
     )
     model_width, text_width = max(len(wish.model) for wish in wishes), max(len(wish.text) for wish in wishes)
     for wish in wishes:

@@ -19,6 +19,7 @@ from agogic.engine.reports import Notice, Phrased, PresetChosen, Pressed, RoleCh
 from agogic.errors import AgogicError, quoted
 from agogic.live.link import Link
 from agogic.models.parameters import Param, Value
+from agogic.music.roles import OTHER
 from agogic.presets.casting import Cast, cast_preset, with_parts
 from agogic.presets.library import hosted, load_named, preset_names
 from agogic.presets.preset import BUTTONS, Binding, Preset
@@ -277,9 +278,8 @@ class ControlState:
         self.settled = style = self.style.with_roles(self.roles)
         part = style.for_channel(channel).part
         if part.plays or part.automatic or not part.name:
-            self.notify(
-                f"channel {channel + 1} looks like: {role}. {(part.preset or style.preset).name} plays it"
-            )
+            found = "is no instrument in particular" if role == OTHER else f"looks like: {role}"
+            self.notify(f"channel {channel + 1} {found}. {(part.preset or style.preset).name} plays it")
         self.show_all()
 
     def show_all(self) -> None:

@@ -41,14 +41,16 @@ class Entries:
             _check_scope(scope, entry, entry.tag, stated)
             if DATING.keys() & entry.attributes:
                 if not datable(models()[entry.tag]):
-                    raise entry.error(f"<{entry.tag}> cannot be dated; <bind> a controller to move it")
+                    raise entry.error(
+                        f"<{entry.tag}> holds for the whole song; <bind> a controller to move it"
+                    )
                 cues.setdefault(entry.tag, []).append(read_cue(entry, stated))
                 continue
             for name, value in stated.items():
                 path = path_of(entry.tag, name)
                 if path in lines:
                     raise entry.error(
-                        f'{path} is already set on line {lines[path]}; date one with from="BAR"'
+                        f'{path} is already set on line {lines[path]}; say where one begins, with from="BAR"'
                     )
                 values[path], lines[path] = value, entry.line
         return values, {

@@ -33,7 +33,7 @@ def _ill_dated(scope: Element, preset: Preset) -> Iterator[str]:
     earlier: dict[object, Element] = {}
     for entry, cue in dated.items():
         if hidden := earlier.get(key := (entry.tag, cue.date, cue.every_bars, cue.momentary)):
-            yield f"{hidden.where}: <{entry.tag}> is hidden by that of the same date on line {entry.line}"
+            yield f"{hidden.where}: <{entry.tag}> is hidden by that at the same place on line {entry.line}"
         earlier[key] = entry
     for model in _CURVES:
         lasting = {e: cue for e, cue in dated.items() if e.tag == model and not cue.momentary}

@@ -177,7 +177,7 @@ def _metre(root: Element) -> MetreMap | None:
     for element in root.find_all("meter"):
         bar = element.read("from", whole(1, MAX_BAR), 1)
         if bar in changes:
-            raise element.error(f'bar {bar} has a <meter> already; date this one with from="BAR"')
+            raise element.error(f'bar {bar} has a <meter> already; give this one a from="BAR"')
         changes[bar] = metre = element.require("signature", parse_metre)
         if pickup := element.read("pickup", parse_length, None):
             pickup_beats = pickup.in_beats(metre.bar_beats)

@@ -153,7 +153,7 @@ def _dating(cue: Cue) -> Attributes:
 
 def _date(date: Date) -> str:
     if date.bar is None:
-        raise AgogicError("a date was imported from another format, and a preset cannot state it")
+        raise AgogicError("a marking was imported from another format, and a preset cannot state it")
     return format_date(date)
 
 

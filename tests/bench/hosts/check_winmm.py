@@ -9,7 +9,7 @@ import pytest
 from tests.ports.test_alsa import MARK, Device
 from tests.rig import Process, process, wait_until
 
-# Three of RtMidi's four buffers. Wine fills them all at once and drops the rest, where a cable takes its time.
+# Three of RtMidi's four buffers. Wine fills them all at once and drops the rest.
 DUMP = b"\xf0\x7d" + bytes(n % 128 for n in range(3000)) + b"\xf7"
 THROUGH = """
 import time

@@ -9,7 +9,7 @@ from agogic.music.scene import Settings
 
 SLACK_BEATS = 1e-6
 
-ALIGN = choice("align", ("bar", "entry"), "Start afresh at bar lines, or run on from the entry's own date")
+ALIGN = choice("align", ("bar", "entry"), "Start afresh at bar lines, or run on from the marking's start")
 
 
 class Frame(NamedTuple):

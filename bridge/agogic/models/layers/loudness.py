@@ -13,7 +13,7 @@ _SWELL_VELOCITY = 100.0  # a fixed velocity that a controller carries is struck 
 
 
 class Loudness(Model):
-    """Plays louder or softer, and makes crescendos and diminuendos from an entry's date to its end."""
+    """Plays louder or softer, and makes crescendos and diminuendos over the bars of a marking."""
 
     name = "loudness"
     group = "Dynamics"

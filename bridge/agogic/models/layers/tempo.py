@@ -9,7 +9,7 @@ from agogic.music.scene import Settings
 
 
 class Tempo(Model):
-    """Tempo curves, from an entry's date to its end. The overall speed applies only in lead."""
+    """Tempo curves, over the bars of a marking. The overall speed applies only in lead."""
 
     name = "tempo"
     group = "Timing"

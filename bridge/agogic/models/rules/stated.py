@@ -51,21 +51,21 @@ class StatedKey(Statement):
 
 
 class StatedChord(Statement):
-    """The chord from a date on, in place of the one that is heard."""
+    """The chord from a given bar on, in place of the one that is heard."""
 
     name = "chord"
     params = (_named(parse_chord, "Such as C, F#m, Bb7 or Ddim"),)
 
 
 class StatedPhrase(Statement):
-    """Starts a phrase at a date, and with it one of every smaller size."""
+    """Starts a phrase at a given bar, and with it one of every smaller size."""
 
     name = "phrase"
     params = (choice("level", (AUTO, *(level.name.lower() for level in Level)), "The size of what starts"),)
 
 
 class Slur(Statement):
-    """Marks the notes from one date until another, for the articulation rules."""
+    """Marks the notes of some bars, for the articulation rules."""
 
     name = "slur"
     params = (choice("mark", ("none", "legato", "staccato"), "A slur, or dots"),)
