@@ -76,4 +76,4 @@ def test_with_no_server_and_broken_settings_both_are_named():
     (folders.config() / "settings.toml").write_text("version = 1\npreset = swing\n")
     result = doctor(JackServer(), "--backend", "jack", "--loopback")
     assert (result.returncode, result.stderr) == (1, "agogic: 2 problems, listed above\n")
-    assert re.search("problem +no MIDI system.*jackd.*\nproblem .*settings.toml.*line 2", result.stdout)
+    assert re.search("problem +no MIDI system.*JACK.*\nproblem .*settings.toml.*line 2", result.stdout)

@@ -1,6 +1,7 @@
 """Each mistake, as the doctor would find it in a settings file and a MIDI system."""
 
 import socket
+from types import SimpleNamespace
 
 import pytest
 
@@ -16,6 +17,12 @@ from agogic.ports.backend import PortList
 PORTS = PortList(["daw:out", "cable", "keys:1", "keys:2"], ["synth:in", "cable"])
 JACK = System("jack", "running", PORTS, period_ms=21.3)
 NO_ALSA = System("rtmidi", "ALSA has no sequencer")
+
+
+@pytest.fixture(autouse=True)
+def as_on_linux(monkeypatch):
+    """What only Windows is told is in tests/ports/test_macos_windows.py."""
+    monkeypatch.setattr(findings, "sys", SimpleNamespace(platform="linux"))
 
 
 def described(tmp_path, lines, name="piano"):

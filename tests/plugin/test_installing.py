@@ -6,7 +6,7 @@ import pytest
 
 from agogic.errors import AgogicError
 from agogic.plugin import installing
-from agogic.plugin.build import BuildTarget, build, this_computer
+from agogic.plugin.build import BuildTarget, build, compilers, this_computer
 from tests.rig.process import unique
 from tests.support import agogic, program
 
@@ -21,10 +21,9 @@ def home(tmp_path, monkeypatch):
 @pytest.fixture
 def quick_compiler(tmp_path, monkeypatch):
     """Where the binary does not matter."""
-    script = tmp_path / "quick cc"
-    script.write_text('#!/bin/sh\nwhile [ "$1" != -o ]; do shift; done\necho made >"$2"\n')
-    script.chmod(0o755)
-    monkeypatch.setenv("CC", str(script))
+    script = tmp_path / "quick cc.py"
+    script.write_text("import sys; open(sys.argv[sys.argv.index('-o') + 1], 'w').write('made')")
+    monkeypatch.setenv("CC", f'"{sys.executable}" "{script}"')
     return script
 
 
@@ -45,7 +44,7 @@ def test_another_folder_is_remembered_and_a_failure_keeps_what_was_there(home, q
     folder = home / "my plug-ins/é"
     for _ in range(2):
         bundle = installing.install(folder, print)
-    quick_compiler.write_text("#!/bin/sh\necho 'x.c:1: error: no stdio.h' >&2\nexit 1\n")
+    quick_compiler.write_text("import sys; sys.exit('x.c:1: error: no stdio.h')")
     result = agogic("plugin", "install", "--into", folder)
     assert result.returncode == 1 and result.stderr.count("\n") == 1 and "no stdio.h" in result.stderr
     assert list(folder.iterdir()) == [bundle] and not list(installing.troubles(bundle))
@@ -59,6 +58,16 @@ def test_what_is_not_ours_is_left_alone(home, quick_compiler):
     assert not installing.remove(home / ".vst3") and (home / ".vst3/Agogic.vst3").is_dir()
 
 
+def test_a_compiler_on_windows_keeps_its_backslashes(monkeypatch):
+    target = BuildTarget("win32", "x86_64")
+    monkeypatch.setenv("CC", r'"C:\My Tools\zig" cc -IC:\include')
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "platform", "win32")
+        patch.setattr("shutil.which", lambda name: None)
+        found = compilers(target)
+    assert found == [[r"C:\My Tools\zig", "cc", r"-IC:\include"]]
+
+
 def test_without_a_compiler_it_says_how_to_get_one(home):
     with pytest.raises(AgogicError, match="pip install ziglang"):
         build(home / "Agogic.vst3", this_computer(), [])
@@ -68,7 +77,7 @@ def test_without_a_compiler_it_says_how_to_get_one(home):
     ("line", "text", "words", "is_problem"),
     [
         (1, "/gone/python", "which is gone", True),
-        (1, "/bin/sh", "another Agogic", False),
+        (1, __file__, "another Agogic", False),
         (3, "1", "another version", True),
         (4, "0", "newer plug-in", False),
     ],

@@ -1,6 +1,7 @@
 """Port names, the record of what sounds, and the wire to the relay."""
 
 import socket
+import sys
 
 import pytest
 
@@ -9,7 +10,9 @@ from agogic.ports.names import resolve
 from agogic.ports.relay.wire import MAX_UNSENT_BYTES, Say, Wire
 from agogic.sounding import Sounding
 
-PORTS = ["loop:Port 1 129:0", "loop:Port 10 130:0", "Keystation:Keystation MIDI 1 24:0"]
+APPENDED = " {}" if sys.platform == "win32" else " {}:0"
+NAMES = {129: "loop:Port 1", 130: "loop:Port 10", 24: "Keystation:Keystation MIDI 1"}
+PORTS = [name + APPENDED.format(number) for number, name in NAMES.items()]
 
 
 @pytest.mark.parametrize(

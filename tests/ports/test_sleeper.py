@@ -1,10 +1,12 @@
 """How the timing thread waits, on a clock that only moves when it is read or slept on."""
 
 import os
+import socket
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from math import inf
 from pathlib import Path
+from selectors import EVENT_READ
 
 import pytest
 
@@ -104,7 +106,9 @@ def test_control_sleeps_through_a_send_and_at_no_other_time(monkeypatch, sending
     between, slept = Stage().link, []
     between.now_ms, between.sending_ms = lambda: 100.0, sending_ms
     monkeypatch.setattr(link, "sleep", lambda seconds: slept.append(seconds * 1000))
-    with YieldingSelector(between) as selector:
+    with YieldingSelector(between) as selector, socket.socket(type=socket.SOCK_DGRAM) as quiet:
+        quiet.bind(("127.0.0.1", 0))
+        selector.register(quiet, EVENT_READ)  # Windows cannot wait for nothing
         assert selector.select(0) == []
     assert slept == pytest.approx(slept_ms)
 

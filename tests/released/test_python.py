@@ -33,7 +33,7 @@ def test_every_released_module_class_and_function_is_still_found():
 def test_every_row_of_the_table_leads_somewhere():
     for old, new in MOVED.items():
         module, _, name = old.partition(":")
-        if "callback" in old + new:  # it needs JACK's library
+        if "relay.callback" in new or "relay.connections" in new:  # they need JACK's library
             continue
         found = import_module(f"agogic.{module}")
         owner, _, attribute = name.partition(".")

@@ -75,14 +75,14 @@ def test_too_short_a_take_is_refused():
 def test_the_command_writes_a_page_json_and_a_preset_that_plays_like_the_take(tmp_path):
     score = minuet(4)
     played = rendered(score, {"high-loud/k": 1.0, "rubato/swing": 58.0})
-    write_midi(tmp_path / "<take>.mid", played.song)
+    write_midi(tmp_path / "R&B.mid", played.song)
     write_midi(tmp_path / "score.mid", score.song)
-    done = agogic("analyse", "<take>.mid", "--score", "score.mid", "--save", "me.xml", "--json", cwd=tmp_path)
+    done = agogic("analyse", "R&B.mid", "--score", "score.mid", "--save", "me.xml", "--json", cwd=tmp_path)
     found = json.loads(done.stdout)
     assert (found["version"], found["notes"]["matched"]) == (1, len(score.notes))
     assert found["parameters"]["rubato/swing"] == pytest.approx(58, abs=0.2)
-    page = (tmp_path / "<take>-analysis.html").read_text("utf-8")
-    assert ("<take>" in page, "&lt;take&gt;" in page, "high-loud" in page) == (False, True, True)
+    page = (tmp_path / "R&B-analysis.html").read_text("utf-8")
+    assert ("R&B" in page, "R&amp;B" in page, "high-loud" in page) == (False, True, True)
     agogic("render", "score.mid", "again.mid", "--preset", "me.xml", cwd=tmp_path)
     again = read_take(tmp_path / "again.mid").notes
     for field in ("start_ms", "velocity"):
@@ -126,15 +126,15 @@ def test_key_overlap_and_detachment_are_told_apart_and_from_repeated_keys():
 
 def test_a_pupil_is_drawn_beside_a_model(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    for name, each in {"pupil": scale([300]), "<model>": scale([660, 660, 660, 660, 500], 600)}.items():
+    for name, each in {"pupil": scale([300]), "A&B": scale([660, 660, 660, 660, 500], 600)}.items():
         write_midi(f"{name}.mid", each.song)
-    command.main(["pupil.mid", "--beside", "<model>.mid", "--json", "found.json"], standalone_mode=False)
+    command.main(["pupil.mid", "--beside", "A&B.mid", "--json", "found.json"], standalone_mode=False)
     found = json.loads((tmp_path / "found.json").read_text())
     assert found["joins"]["detachment"] == {"count": 7, "ms": 200, "ratio": 0.4}
     assert (found["beside"]["bpm"], found["beside"]["joins"]["overlap"]["ms"]) == (100, 60)
-    assert "<model>.mid:\n  Tempo: 100 bpm" in capsys.readouterr().out
+    assert "A&B.mid:\n  Tempo: 100 bpm" in capsys.readouterr().out
     page = (tmp_path / "pupil-analysis.html").read_text("utf-8")
-    assert (page.count('<path class="beside"'), "<model>" in page, "&lt;model&gt;" in page) == (
+    assert (page.count('<path class="beside"'), "A&B" in page, "A&amp;B" in page) == (
         4,
         False,
         True,

@@ -64,7 +64,8 @@ def zig(target: BuildTarget) -> list[str]:
 def compilers(target: BuildTarget) -> list[list[str]]:
     """Those that may build for this computer, the best first. `CC` names the only one to try."""
     if chosen := os.environ.get("CC", "").strip():
-        return [[chosen] if shutil.which(chosen) else shlex.split(chosen)]
+        words = shlex.split(chosen.replace("\\", "\\\\") if sys.platform == "win32" else chosen)
+        return [[chosen] if shutil.which(chosen) else words]
     found = [[path] for name in ("cc", "gcc", "clang") if (path := shutil.which(name))][:1]
     if target.system == "darwin":  # a host may run under Rosetta while Python does not, or the other way
         has_tools = found and not subprocess.run(["xcode-select", "-p"], capture_output=True).returncode

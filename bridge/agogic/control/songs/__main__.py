@@ -5,8 +5,10 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
+from typing import IO
 
 from agogic.control.songs.jobs import SongAnswer, SongFailure, SongJob
 from agogic.control.songs.song import Song
@@ -23,9 +25,10 @@ class _Superseded(Exception):
 def main() -> None:
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
-    name, data = pickle.load(sys.stdin.buffer)
+    pipe = _take_standard_input()
+    name, data = pickle.load(pipe)
     jobs: SimpleQueue[SongJob | None] = SimpleQueue()
-    Thread(target=_listen, args=(jobs,), daemon=True).start()
+    Thread(target=_listen, args=(pipe, jobs), daemon=True).start()
 
     def give_way(share: float) -> None:
         if not jobs.empty():
@@ -52,12 +55,20 @@ def main() -> None:
             _answer(SongFailure(str(error)))
 
 
-def _listen(jobs: "SimpleQueue[SongJob | None]") -> None:
+def _take_standard_input() -> IO[bytes]:
+    """On Windows a library that loads looks at standard input, and hangs while a thread is reading that."""
+    pipe = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return pipe
+
+
+def _listen(pipe: IO[bytes], jobs: "SimpleQueue[SongJob | None]") -> None:
     """None only cancels. The process ends with its input, and so never outlives the daemon."""
     try:
         with suppress(EOFError):
             while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
+                jobs.put(pickle.load(pipe))
     finally:
         os._exit(0)
 
