@@ -50,7 +50,7 @@ def test_in_a_browser_the_page_stands_alone_zooms_and_shows_its_title_as_text(tm
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 400, "height": 800})
         page.on("request", lambda request: requests.append(request.url))
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error))
         page.goto(path.as_uri())
         assert page.inner_text("h1") == title
         assert page.locator("#ruler b").all_text_contents() == list("12345678")
