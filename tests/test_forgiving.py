@@ -7,7 +7,7 @@ import pytest
 
 import agogic
 from agogic.cli.main import main
-from agogic.daemon.settings import default_path
+from agogic.daemon.settings import default_path, read_settings
 from tests.control.fixtures import band_song
 from tests.rig import Process
 from tests.support import AGOGIC, not_on_windows, program
@@ -73,7 +73,13 @@ def test_a_settings_error_names_its_line(typed, line):
     default_path().parent.mkdir(parents=True)
     default_path().write_text(f"version = 1\n\n{line}\n# end\n")
     assert f"{default_path()}:3: " in typed("run --osc-port 0")[1]
+    assert f"{default_path()}:3: " in typed("doctor")[1]
     assert "a settings file" in typed(f"check {default_path()}")[1]
+
+
+def test_settings_pasted_from_a_web_page_are_read(tmp_path):
+    (path := tmp_path / "s.toml").write_text('version\xa0=\xa01\nin\xa0=\xa0"my\xa0keys"\n', "utf-8")
+    assert read_settings(path).shared == {"in": "my\xa0keys"}
 
 
 @not_on_windows("there is no bash")

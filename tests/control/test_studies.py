@@ -159,6 +159,7 @@ def test_means_spreads_and_correlations_however_a_spreadsheet_saved_them(tmp_pat
         "german": COMBINED.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode("cp1252"),
         "unicode": COMBINED.replace(",", "\t").replace("choice", "Choice").encode("utf-16"),
         "joined": COMBINED.encode("utf-8-sig") * 2,
+        "hinted": ("sep=,\n" + COMBINED).encode(),
     }
     for name, data in saved.items():
         (tmp_path / f"{name}.csv").write_bytes(data)

@@ -11,7 +11,7 @@ from agogic import __version__, folders
 from agogic.cli import run
 from agogic.cli.options import take_choices
 from agogic.control.options import take_control_options
-from agogic.daemon.settings import DEFAULT_NAME, SettingsFile, default_path, read_settings
+from agogic.daemon.settings import DEFAULT_NAME, SettingsFile, default_path, naming_lines, read_settings
 from agogic.doctor import findings, round_trip
 from agogic.doctor.findings import Finding
 from agogic.doctor.survey import Configuration, System, survey
@@ -105,12 +105,14 @@ def instance(name: str, settings: SettingsFile) -> Configuration:
     """Read its flags just as `run` would. Raises `AgogicError` for what would keep it from starting."""
     typed = [f"--name={name}", *([f"--settings={settings.path}"] if settings.path.exists() else [])]
     try:
-        flags = run.command.make_context("run", typed).params
+        context = run.command.make_context("run", typed)
     except click.ClickException as error:
         raise AgogicError(error.format_message()) from None
-    choices, control = take_choices(flags), take_control_options(flags)
-    choices = replace(choices, setup=replace(choices.setup, notes_early_ms=flags["notes_early"]))
-    choices.style()
+    flags = context.params
+    with naming_lines(context):
+        choices, control = take_choices(flags), take_control_options(flags)
+        choices = replace(choices, setup=replace(choices.setup, notes_early_ms=flags["notes_early"]))
+        choices.style()
     if flags["score"] and not flags["score"].is_file():
         raise AgogicError(f"there is no score {flags['score']}")
     lead = choices.setup.lead

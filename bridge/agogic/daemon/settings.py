@@ -3,7 +3,8 @@
 import json
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ _FILE_ENDINGS = (".xml", ".mpm")
 _DECIMAL_COMMA = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*[-+]?[0-9]+),(?=[0-9]+[ \t]*(?:#.*)?$)", re.M)
 _TRUTH = re.compile(r"^([ \t]*[\w-]+[ \t]*=[ \t]*)(true|false)\b", re.M | re.I)
 _QUOTED = re.compile(r'^([ \t]*[\w-]+[ \t]*=[ \t]*")([^"\n]*\\[^"\n]*)(?="[ \t]*(?:#.*)?$)', re.M)
+_UNQUOTED = re.compile(r"""^[^"'\n]*""", re.M)
 _ESCAPE = re.compile(r"\\(?:\\|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")  # those that a name can have a use for
 
 Table = Mapping[str, Any]  # by flag, without its dashes
@@ -119,6 +121,7 @@ def keep_settings(path: Path, name: str, changes: Mapping[str, str]) -> None:
 
 
 def _settings_in(text: str, path: Path) -> SettingsFile:
+    text = _UNQUOTED.sub(lambda start: start[0].replace("\xa0", " "), text)  # as pasted from a web page
     shared, lines = _plain_keys(_parse(text, path)), setting_lines(text.split("\n"))
     if not shared:
         return SettingsFile(path)
@@ -176,14 +179,20 @@ class SettingsCommand(click.Command):
             raise
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Most values are judged only now. An error that quotes one from the file is given its line."""
-        try:
+        with naming_lines(ctx):
             return super().invoke(ctx)
-        except AgogicError as error:
-            places = (place for word, place in ctx.meta.get(_PLACES_KEY, {}).items() if word in str(error))
-            if not _HAS_A_LINE.search(str(error)) and (place := next(places, None)):
-                raise AgogicError(f"{place}: {error}") from None
-            raise
+
+
+@contextmanager
+def naming_lines(ctx: click.Context) -> Iterator[None]:
+    """Most values are judged after parsing. An error that quotes one from the file is given its line."""
+    try:
+        yield
+    except AgogicError as error:
+        places = (place for word, place in ctx.meta.get(_PLACES_KEY, {}).items() if word in str(error))
+        if not _HAS_A_LINE.search(str(error)) and (place := next(places, None)):
+            raise AgogicError(f"{place}: {error}") from None
+        raise
 
 
 def settings_path() -> Path:

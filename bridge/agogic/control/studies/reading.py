@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ _HEADINGS = {  # a separate test's include a combined one's, so they are tried f
 }
 _WORDS = ("event", "control", "intended", "named")
 _MOST_POSITION = 1e9
+_SEPARATOR_LINE = re.compile(r"\Asep=.$", re.M | re.I)  # a hint for Excel
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def parse_trials(text: str, source: str) -> list[LoggedTrial]:
 
 
 def _rows(text: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    text = _SEPARATOR_LINE.sub("", text)
     delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter)
     try:
