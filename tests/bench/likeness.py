@@ -5,7 +5,8 @@
 Each score is written deadpan, rendered, and compared with every recorded performance of it. `r` is
 Pearson's r and `sd_ratio` our spread over the player's, both averaged over a piece's performances and
 then over pieces. Read them together, as r ignores scale. A random humanizer is measured alongside.
-A corpus whose index has a `bpm` column is drums, played to a click.
+A corpus whose index has a `bpm` column is drums, played to a click. One with `tempo_bpm` is
+played to a click and has no loudness.
 """
 
 import argparse
@@ -47,6 +48,7 @@ class Piece:
     pitch: Array
     metres: list[tuple[int, int, int]]  # tick, count, unit
     humans: list[Array]  # NaN where a note was not played
+    timing_only: bool = False
 
     @cached_property
     def human_curves(self) -> list[Curves]:
@@ -66,11 +68,11 @@ def ticks(beats):
     return round(float(beats) * TICKS_PER_BEAT)
 
 
-def load_corpus(folder: Path, split: str = "test") -> list[Piece]:
+def load_corpus(folder: Path, split: str = "test", **where: str) -> list[Piece]:
     pieces = defaultdict(list)
     with (folder / "index.csv").open(encoding="utf-8") as file:
         for entry in csv.DictReader(file):
-            if split in ("all", entry["split"]):
+            if split in ("all", entry["split"]) and where.items() <= entry.items():
                 pieces[entry["piece"]].append(entry)
     return [_load_piece(folder, entries) for entries in pieces.values()]
 
@@ -93,10 +95,16 @@ def _load_piece(folder, entries):
         )
         for take in takes
     ]
-    onset, length, drums = onset / TICKS_PER_BEAT, length / TICKS_PER_BEAT, "bpm" in entries[0]
+    onset, length, first = onset / TICKS_PER_BEAT, length / TICKS_PER_BEAT, entries[0]
+    drums, bpm = (
+        "bpm" in first or first.get("instrument") == "drums",
+        first.get("bpm") or first.get("tempo_bpm"),
+    )
     paces = [np.ptp(h[ok, 0]) / np.ptp(onset[ok]) for h in humans if (ok := h[:, 2] > 0).any()]
-    beat_s = round(60 / float(entries[0]["bpm"]) if drums else float(np.mean(paces)), 6)
-    return Piece(entries[0]["piece"], drums, beat_s, onset, length, pitch, _metres(score), humans)
+    beat_s = round(60 / float(bpm) if bpm else float(np.mean(paces)), 6)
+    return Piece(
+        first["piece"], drums, beat_s, onset, length, pitch, _metres(score), humans, "tempo_bpm" in first
+    )
 
 
 def _metres(score):
@@ -171,21 +179,27 @@ def humanizer(seed: int = 0) -> Performer:
 def curves(piece: Piece, performance: Array) -> Curves:
     """The expressive dimensions of one performance."""
     time, length, velocity = performance.T
-    if piece.drums:
+    if piece.drums and not piece.timing_only:
         drums, level, _ = _group_means(piece.pitch, velocity)
         accents = velocity - level[np.searchsorted(drums, piece.pitch)]
         offset = time - piece.onset * piece.beat_s
         return {"velocity": velocity, "velocity_within_drum": accents, "offset": offset}
     beats, when, count = _group_means(piece.onset, time)
     chord, ok = np.searchsorted(beats, piece.onset), count > 0
+    lag = np.clip(time - when[chord], -MAX_ASYNCHRONY_S, MAX_ASYNCHRONY_S)
+    lag[count[chord] < 2] = np.nan
+    if piece.timing_only:
+        found = {"offset": when - beats * piece.beat_s, "asynchrony": lag}
+        if np.nanstd(piece.humans[0][:, 1]) > 1e-6:  # some corpora have onsets alone
+            held = length / (piece.duration * piece.beat_s)
+            found["articulation"] = np.log(np.clip(held, 1 / MAX_LENGTH_RATIO, MAX_LENGTH_RATIO))
+        return found
     pace = np.ptp(when[ok]) / np.ptp(beats[ok])
     tempo = np.clip(np.diff(when) / np.diff(beats) / pace, 1 / MAX_TEMPO_RATIO, MAX_TEMPO_RATIO)
     end = piece.onset + piece.duration
     end_s = np.interp(end, beats[ok], when[ok]) + np.maximum(end - beats[ok][-1], 0) * pace
     nominal = np.maximum(end_s - when[chord], piece.duration * pace / MAX_TEMPO_RATIO)
     held = np.clip(length / nominal, 1 / MAX_LENGTH_RATIO, MAX_LENGTH_RATIO)
-    lag = np.clip(time - when[chord], -MAX_ASYNCHRONY_S, MAX_ASYNCHRONY_S)
-    lag[count[chord] < 2] = np.nan
     return {"velocity": velocity, "tempo": np.log(tempo), "articulation": np.log(held), "asynchrony": lag}
 
 
