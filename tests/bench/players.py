@@ -34,7 +34,7 @@ TRIALS = [
     *(Trial("drums", "groove", setup) for setup in ("live", "tight")),
     Trial("drums", "groove", "tight", values=NOISE_OFF),
     Trial("guitar", "guitarset", "studio", {"mode": "comp"}),
-    Trial("jazz", "wjazzd", "studio", {"feel": "SWING"}),
+    Trial("jazz", "wjazzd", "studio"),
     *(Trial("jazz", "jtd", "studio", {"instrument": name}) for name in ("piano", "bass", "drums")),
 ]
 

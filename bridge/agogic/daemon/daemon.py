@@ -1,8 +1,6 @@
 """The process around one instance, for `run`, `open` and `demo`: its signals, terminal and interpreter."""
 
-import gc
 import signal
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from math import inf
@@ -13,6 +11,7 @@ from agogic.choices import Choices
 from agogic.clock.timeline import Timeline
 from agogic.control.options import ControlOptions
 from agogic.daemon.instance import Instance
+from agogic.daemon.python_tuning import tuned_python
 from agogic.daemon.status_text import status_line
 from agogic.daemon.terminal import Terminal
 from agogic.engine.reading.known_part import KnownPart
@@ -55,7 +54,7 @@ class Daemon:
             stack.enter_context(self._stopped_by_signals())
             self._terminal = Terminal()
             stack.callback(self._terminal.close)
-            stack.enter_context(_tuned_interpreter())
+            self._collector = stack.enter_context(tuned_python(_SWITCH_S))
             stack.enter_context(self.instance)
             self._undo = stack.pop_all()
         return self
@@ -82,6 +81,7 @@ class Daemon:
                 raise AgogicError("internal error: the timing thread has ended")
             self.say(*self.control.messages())
             status = self.link.status
+            self._collector.see(status.engine.notes_in)
             if self._terminal.is_screen:
                 self._terminal.show(status_line(status, self.control.preset_name))
             elif status.engine.notes_in != logged_notes and monotonic() - logged_s > _LOG_S:
@@ -104,17 +104,3 @@ class Daemon:
         finally:
             for number, handler in before.items():
                 signal.signal(number, handler)
-
-
-@contextmanager
-def _tuned_interpreter() -> Iterator[None]:
-    """Keep the collector off all that was made at the start, and hand the interpreter's lock over quickly."""
-    interval_s = sys.getswitchinterval()
-    gc.collect()
-    gc.freeze()
-    sys.setswitchinterval(_SWITCH_S)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(interval_s)
-        gc.unfreeze()

@@ -1,6 +1,5 @@
 """The daemon of the plug-ins: one process for all instances in all hosts, which ends after the last."""
 
-import gc
 import os
 import secrets
 import signal
@@ -13,6 +12,7 @@ from threading import Event, Thread
 from time import monotonic
 
 from agogic.control.options import LOOPBACK
+from agogic.daemon.python_tuning import PauseCollector, tuned_python
 from agogic.models.table import models
 from agogic.plugin.address import DaemonAddress, published
 from agogic.plugin.hub import Hub
@@ -32,13 +32,12 @@ _MAX_TOKEN_BYTES = 128
 def serve(folder: Path) -> None:
     for model in models().values():
         model.prepare()
-    gc.freeze()
-    sys.setswitchinterval(_SWITCH_S)
     _allow_many_files()
     stopping = Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
-    PluginServer(folder).run(stopping)
+    with tuned_python(_SWITCH_S) as collector:
+        PluginServer(folder).run(stopping, collector)
 
 
 def _allow_many_files() -> None:
@@ -63,7 +62,7 @@ class PluginServer:
         self._hub = Hub(lambda: list(self._sessions.values()))
         self._needed_s = monotonic()
 
-    def run(self, stopping: Event) -> None:
+    def run(self, stopping: Event, collector: PauseCollector) -> None:
         with socket.create_server((LOOPBACK, 0), backlog=2 * MAX_INSTANCES) as listener, self._hub as hub:
             listener.settimeout(_TICK_S)
             port = listener.getsockname()[1]
@@ -73,6 +72,8 @@ class PluginServer:
                     if self._sessions:
                         self._needed_s = monotonic()
                     self._accept(listener, stopping)
+                    playing = filter(None, [session.instance for session in list(self._sessions.values())])
+                    collector.see(sum(instance.link.status.engine.notes_in for instance in playing))
         for session in list(self._sessions.values()):
             session.hang_up()
 

@@ -106,7 +106,11 @@ class Pianist(Performer):
 
     def strike(self, touches: Sequence[Touch], settings: Settings, scene: Scene) -> None:
         weights = self.weights(settings)
-        prediction = prediction_at(touches[0].note.onset, weights, scene)
+        onset = touches[0].note.onset
+        prediction: PianoPrediction | None = onset.memo.get(weights.key)
+        # A chord that was played grows note by note, and need not be weighed again for each of them.
+        if not (prediction and all(touch.note in prediction.notes for touch in touches)):
+            prediction = prediction_at(onset, weights, scene)
         if prediction is None:
             return
         texture, spread = prediction.texture, weights.spreads["loudness"]
@@ -177,9 +181,9 @@ def _freedom(texture: Surroundings) -> float:
 
 def _lags_ms(prediction: PianoPrediction, spread_ms: float, settings: Settings) -> list[float]:
     """How late each note of the chord is against their mean."""
-    lags_ms = [
-        spread_ms * output[1] + piano_rules.later_ms(prediction.texture, place, settings)
-        for place, output in enumerate(prediction.outputs)
-    ]
+    lags_ms = [spread_ms * output[1] for output in prediction.outputs]
+    if settings.bass_lead or settings.long_lead:
+        for place in range(len(lags_ms)):
+            lags_ms[place] += piano_rules.later_ms(prediction.texture, place, settings)
     mean_ms = sum(lags_ms) / len(lags_ms)
     return [within(lag_ms - mean_ms, _EARLY_MS) for lag_ms in lags_ms]

@@ -39,6 +39,8 @@ def louder(texture: Surroundings, settings: Settings) -> list[float]:
         - settings.fast_loud * texture.slowness
         - settings.full_soft * log2(len(chord.notes) / _USUAL_CHORD)
     )
+    if not (settings.octave_loud or settings.deep_loud or settings.held_loud or settings.repeat_soft):
+        return [shared] * len(chord.notes)
     octaves = chord.keys << 48 | chord.keys >> 48
     return [
         shared
