@@ -160,6 +160,7 @@ class Ardour:
             self.do(f"local e = s:simple_export() {settings} e:check_outputs() return e:run_export()")
             == "true"
         )
+        self.do("collectgarbage()")  # while earlier exporters live on, Ardour 7.3 corrupts its heap
         (file,) = folder.iterdir()
         data = file.read_bytes()
         start = data.index(b"data") + 8
