@@ -21,10 +21,11 @@ from statistics import fmean, pstdev
 import mido
 
 import agogic
+from agogic.midi import DRUM_CHANNEL
 from tests.support import DATA
 
 PRESETS = ("natural", "pop", "jazz", "swing", "drums", "piano", "band")
-DRUMS, ENOUGH_NOTES = 9, 32
+ENOUGH_NOTES = 32
 
 
 @dataclass
@@ -81,7 +82,7 @@ def check_notes(pairs):
         if written.velocity < 120:
             yield "pinned", played.velocity == 127
         length_ms = written.off_ms - written.on_ms
-        if written.channel != DRUMS and not written.restruck and 60 <= length_ms < inf:
+        if written.channel != DRUM_CHANNEL and not written.restruck and 60 <= length_ms < inf:
             yield "cut", played.off_ms - played.on_ms < length_ms / 3
     for chord in grouped(pairs, lambda note: round(note.on_ms), 2):
         times_ms = [played.on_ms for _, played in chord]
@@ -94,7 +95,8 @@ def check_part(part, written_bends, played_bends):
     yield "faint", velocity_sd < 4 and onset_sd_ms < 8
     written, played = zip(*part, strict=True)
     one_voice = (
-        written[0].channel != DRUMS and fmean(b.on_ms - a.on_ms < 20 for a, b in pairwise(written)) < 0.02
+        written[0].channel != DRUM_CHANNEL
+        and fmean(b.on_ms - a.on_ms < 20 for a, b in pairwise(written)) < 0.02
     )
     for (first, first_played), (second, second_played) in pairwise(part):
         if second.on_ms - first.on_ms > 2:
@@ -113,10 +115,9 @@ def level_change(groups):
     return max((abs(fmean(b.velocity - a.velocity for a, b in group)) for group in groups), default=0)
 
 
-def measure(paths, preset, lookahead):
+def measure(songs, preset, lookahead):
     verdicts, mix, kit = defaultdict(list), 0, 0
-    for path in paths:
-        written, written_bends = read(mido.MidiFile(path, clip=True))
+    for path, (written, written_bends) in songs.items():
         played, played_bends = read(agogic.render(path, preset, lookahead=lookahead).to_mido())
         pairs = sorted(zip(written, played, strict=True), key=lambda pair: pair[0].on_place)
         parts = grouped(pairs, lambda note: note.channel, ENOUGH_NOTES)
@@ -126,7 +127,7 @@ def measure(paths, preset, lookahead):
             checks += check_part(part, written_bends[channel], played_bends[channel])
         for name, damaged in checks:
             verdicts[name].append(damaged)
-        hits = [pair for pair in pairs if pair[0].channel == DRUMS]
+        hits = [pair for pair in pairs if pair[0].channel == DRUM_CHANNEL]
         mix = max(mix, level_change(parts))
         kit = max(kit, level_change(grouped(hits, lambda note: note.key, ENOUGH_NOTES)))
     shares = (f"{name} {fmean(damaged):.2%}" for name, damaged in sorted(verdicts.items()))
@@ -134,12 +135,12 @@ def measure(paths, preset, lookahead):
 
 
 def main(presets):
-    paths = sorted((DATA / "songs").glob("*.mid"))
-    if not paths:
+    songs = {path: read(mido.MidiFile(path, clip=True)) for path in sorted((DATA / "songs").glob("*.mid"))}
+    if not songs:
         return "It needs the reference data; set AGOGIC_TEST_DATA."
     for preset in presets or PRESETS:
         for lookahead in (None, "tight"):
-            print(f"{preset}, {lookahead or 'whole file'}:", measure(paths, preset, lookahead), flush=True)
+            print(f"{preset}, {lookahead or 'whole file'}:", measure(songs, preset, lookahead), flush=True)
     return 0
 
 
